@@ -14,10 +14,13 @@ endif()
 
 include(GNUInstallDirs)
 include(cmake/Toolchain.cmake)
+include(cmake/FerryPlugin.cmake)
 if(FERRY_BUILD_TESTS)
     enable_testing()
     include(cmake/Testing.cmake)
 endif()
+
+add_subdirectory(abi)
 
 if(FERRY_BUILD_TOOLS)
     add_subdirectory(tests/gpu-sim)
