@@ -24,4 +24,5 @@ add_subdirectory(abi)
 
 if(FERRY_BUILD_TOOLS)
     add_subdirectory(tests/gpu-sim)
+    add_subdirectory(host/cli/process)
 endif()
