@@ -75,6 +75,8 @@ struct Profile {
     std::vector<QueueFamily> queues;
 };
 
+inline constexpr std::size_t max_profile_bytes = std::size_t{1} << 20;
+
 /// In alphabetical order.
 std::vector<std::string> builtin_profile_names();
 

@@ -1,0 +1,290 @@
+// What the simulated VkPhysicalDevice says of itself.
+#include <ferry/gpu_sim.h>
+
+#include <cstring>
+
+#include "instance.hpp"
+
+namespace ferry::sim {
+namespace {
+
+/// Each entry is the start of extension names. These would reach memory, queues or synchronisation behind the layer's
+/// back, or describe the real adapter.
+constexpr std::string_view hidden_extensions[] = {
+    "VK_AMD_memory_overallocation",
+    "VK_EXT_debug_marker",
+    "VK_EXT_external_memory_",
+    "VK_EXT_global_priority",
+    "VK_EXT_host_image_copy",
+    "VK_EXT_image_drm_format_modifier",
+    "VK_EXT_map_memory_placed",
+    "VK_EXT_pci_bus_info",
+    "VK_EXT_physical_device_drm",
+    "VK_EXT_present_timing",
+    "VK_EXT_swapchain_maintenance1",
+    "VK_GOOGLE_display_timing",
+    "VK_KHR_display_swapchain",
+    "VK_KHR_external_fence_",
+    "VK_KHR_external_memory_",
+    "VK_KHR_external_semaphore_",
+    "VK_KHR_global_priority",
+    "VK_KHR_internally_synchronized_queues",
+    "VK_KHR_maintenance8",
+    "VK_KHR_maintenance9",
+    "VK_KHR_map_memory2",
+    "VK_KHR_performance_query",
+    "VK_KHR_present_id",
+    "VK_KHR_present_wait",
+    "VK_KHR_swapchain_maintenance1",
+    "VK_KHR_video_",
+    "VK_NV_device_diagnostic_",
+    "VK_NV_optical_flow",
+};
+
+bool has_device_coherent_memory(const Profile& profile) {
+    return std::any_of(profile.memory_types.begin(), profile.memory_types.end(),
+                       [](const auto& type) { return type.has(Profile::MemoryType::device_coherent); });
+}
+
+bool is_hidden(std::string_view name, const Profile& profile) {
+    if (name == VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME) return !profile.host_import;
+    return is_own_extension(name) || std::any_of(std::begin(hidden_extensions), std::end(hidden_extensions),
+                                                 [&](std::string_view start) { return name.starts_with(start); });
+}
+
+VkResult enumerate_extensions(VkPhysicalDevice adapter, const char* layer, uint32_t* count,
+                              VkExtensionProperties* out) {
+    const Instance& instance = instance_of(adapter);
+    const auto from_driver = instance.driver.EnumerateDeviceExtensionProperties;
+    if (layer && *layer) return from_driver(adapter, layer, count, out);
+
+    uint32_t total = 0;
+    if (const auto result = from_driver(adapter, nullptr, &total, nullptr); result < 0) return result;
+    std::vector<VkExtensionProperties> list(total);
+    if (const auto result = from_driver(adapter, nullptr, &total, list.data()); result < 0) return result;
+    list.resize(total);
+
+    const Profile& profile = instance.settings.profile;
+    std::erase_if(list, [&](const auto& extension) { return is_hidden(extension.extensionName, profile); });
+    list.push_back({VK_EXT_MEMORY_BUDGET_EXTENSION_NAME, 1});
+    if (instance.settings.device_fault) list.push_back({VK_EXT_DEVICE_FAULT_EXTENSION_NAME, 1});
+    if (has_device_coherent_memory(profile)) list.push_back({VK_AMD_DEVICE_COHERENT_MEMORY_EXTENSION_NAME, 1});
+    return enumerate(list.size(), count, out, [&](auto& item, uint32_t index) { item = list[index]; });
+}
+
+/// Folds the profile into a UUID of the driver's, so that the result tells both apart and is the same in every run.
+void mix_in_profile(std::span<uint8_t, VK_UUID_SIZE> uuid, const Profile& profile) {
+    uint64_t hash = 0xcbf29ce484222325; // FNV-1a
+    const auto add = [&](uint64_t value) { hash = (hash ^ value) * 0x100000001b3; };
+    for (const char letter : profile.name) add(static_cast<uint8_t>(letter));
+    for (const auto id : {profile.vendor_id, profile.device_id, static_cast<uint32_t>(profile.type)}) add(id);
+    for (const auto& heap : profile.heaps) add(heap.size);
+    for (const auto& type : profile.memory_types) add(type.flags << 4 | type.heap);
+    for (const auto& family : profile.queues) add(family.count << 3 | family.flags);
+    for (auto& byte : uuid) {
+        add(hash >> 32);
+        byte ^= static_cast<uint8_t>(hash >> 24);
+    }
+}
+
+void get_properties(VkPhysicalDevice adapter, VkPhysicalDeviceProperties* out) {
+    *out = simulated_properties(adapter);
+}
+
+void get_properties2(VkPhysicalDevice adapter, VkPhysicalDeviceProperties2* out) {
+    const Instance& instance = instance_of(adapter);
+    instance.driver.GetPhysicalDeviceProperties2(adapter, out);
+    out->properties = simulated_properties(adapter);
+    if (auto* ids = find_output<VkPhysicalDeviceIDProperties>(out, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ID_PROPERTIES)) {
+        mix_in_profile(ids->deviceUUID, instance.settings.profile);
+    }
+    if (auto* core = find_output<VkPhysicalDeviceVulkan11Properties>(
+            out, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_PROPERTIES)) {
+        mix_in_profile(core->deviceUUID, instance.settings.profile);
+    }
+}
+
+void get_features(VkPhysicalDevice adapter, VkPhysicalDeviceFeatures* out) {
+    instance_of(adapter).driver.GetPhysicalDeviceFeatures(adapter, out);
+    out->sparseBinding = out->sparseResidencyBuffer = out->sparseResidencyImage2D = out->sparseResidencyImage3D =
+        out->sparseResidency2Samples = out->sparseResidency4Samples = out->sparseResidency8Samples =
+            out->sparseResidency16Samples = out->sparseResidencyAliased = VK_FALSE;
+}
+
+void get_features2(VkPhysicalDevice adapter, VkPhysicalDeviceFeatures2* out) {
+    const Instance& instance = instance_of(adapter);
+    instance.driver.GetPhysicalDeviceFeatures2(adapter, out);
+    get_features(adapter, &out->features);
+    if (auto* core =
+            find_output<VkPhysicalDeviceVulkan11Features>(out, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_FEATURES)) {
+        core->protectedMemory = VK_FALSE;
+    }
+    if (auto* memory = find_output<VkPhysicalDeviceProtectedMemoryFeatures>(
+            out, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROTECTED_MEMORY_FEATURES)) {
+        memory->protectedMemory = VK_FALSE;
+    }
+    if (auto* fault =
+            find_output<VkPhysicalDeviceFaultFeaturesEXT>(out, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_EXT)) {
+        fault->deviceFault = instance.settings.device_fault;
+        fault->deviceFaultVendorBinary = VK_FALSE;
+    }
+    if (auto* coherent = find_output<VkPhysicalDeviceCoherentMemoryFeaturesAMD>(
+            out, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_COHERENT_MEMORY_FEATURES_AMD)) {
+        coherent->deviceCoherentMemory = has_device_coherent_memory(instance.settings.profile);
+    }
+}
+
+void get_memory_properties(VkPhysicalDevice adapter, VkPhysicalDeviceMemoryProperties* out) {
+    *out = {};
+    const Profile& profile = instance_of(adapter).settings.profile;
+    for (const auto& type : profile.memory_types) out->memoryTypes[out->memoryTypeCount++] = {type.flags, type.heap};
+    for (const auto& heap : profile.heaps) {
+        out->memoryHeaps[out->memoryHeapCount++] = {
+            heap.size, heap.device_local ? VkMemoryHeapFlags{VK_MEMORY_HEAP_DEVICE_LOCAL_BIT} : 0};
+    }
+}
+
+void get_memory_properties2(VkPhysicalDevice adapter, VkPhysicalDeviceMemoryProperties2* out) {
+    get_memory_properties(adapter, &out->memoryProperties);
+    auto* budget = find_output<VkPhysicalDeviceMemoryBudgetPropertiesEXT>(
+        out, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT);
+    for (uint32_t heap = 0; budget && heap < VK_MAX_MEMORY_HEAPS; ++heap) {
+        budget->heapBudget[heap] = out->memoryProperties.memoryHeaps[heap].size;
+        budget->heapUsage[heap] = instance_of(adapter).heaps.used(heap);
+    }
+}
+
+std::vector<VkQueueFamilyProperties> driver_families(VkPhysicalDevice adapter) {
+    const auto query = instance_of(adapter).driver.GetPhysicalDeviceQueueFamilyProperties;
+    uint32_t count = 0;
+    query(adapter, &count, nullptr);
+    std::vector<VkQueueFamilyProperties> families(count);
+    query(adapter, &count, families.data());
+    return families;
+}
+
+VkQueueFamilyProperties& family_part(VkQueueFamilyProperties& item) {
+    return item;
+}
+VkQueueFamilyProperties& family_part(VkQueueFamilyProperties2& item) {
+    return item.queueFamilyProperties;
+}
+
+template <class Item>
+void get_queue_families(VkPhysicalDevice adapter, uint32_t* count, Item* out) {
+    const auto& families = instance_of(adapter).settings.profile.queues;
+    const uint32_t timestamp_bits = driver_families(adapter)[driver_queue_family(adapter)].timestampValidBits;
+    enumerate(families.size(), count, out, [&](Item& item, uint32_t index) {
+        const auto& family = families[index];
+        family_part(item) = {family.flags,
+                             family.count,
+                             family.flags ? timestamp_bits : 0,
+                             {family.granularity[0], family.granularity[1], family.granularity[2]}};
+    });
+}
+
+bool can_present(VkPhysicalDevice adapter, uint32_t family) {
+    const auto& families = instance_of(adapter).settings.profile.queues;
+    return family < families.size() && (families[family].flags & VK_QUEUE_GRAPHICS_BIT);
+}
+
+VkResult get_surface_support(VkPhysicalDevice adapter, uint32_t family, VkSurfaceKHR surface, VkBool32* supported) {
+    *supported = VK_FALSE;
+    if (!can_present(adapter, family)) return VK_SUCCESS;
+    return instance_of(adapter).driver.GetPhysicalDeviceSurfaceSupportKHR(adapter, driver_queue_family(adapter),
+                                                                          surface, supported);
+}
+
+constexpr char xcb_support[] = "vkGetPhysicalDeviceXcbPresentationSupportKHR";
+constexpr char xlib_support[] = "vkGetPhysicalDeviceXlibPresentationSupportKHR";
+constexpr char wayland_support[] = "vkGetPhysicalDeviceWaylandPresentationSupportKHR";
+
+/// The window system's arguments are only passed on, so the layer needs none of its headers.
+template <const char* Name, class... Window>
+VkBool32 get_presentation_support(VkPhysicalDevice adapter, uint32_t family, Window... window) {
+    const Instance& instance = instance_of(adapter);
+    const auto query = reinterpret_cast<VkBool32 (*)(VkPhysicalDevice, uint32_t, Window...)>(
+        instance.driver_function(instance.handle, Name));
+    return can_present(adapter, family) && query(adapter, driver_queue_family(adapter), window...);
+}
+
+template <const char* Name, class... Window>
+Hook presentation_hook() {
+    VkBool32 (*function)(VkPhysicalDevice, uint32_t, Window...) = get_presentation_support<Name, Window...>;
+    return {Name, reinterpret_cast<PFN_vkVoidFunction>(function)};
+}
+
+void get_external_fence(VkPhysicalDevice, const VkPhysicalDeviceExternalFenceInfo*, VkExternalFenceProperties* out) {
+    *out = {out->sType, out->pNext};
+}
+
+void get_external_semaphore(VkPhysicalDevice, const VkPhysicalDeviceExternalSemaphoreInfo*,
+                            VkExternalSemaphoreProperties* out) {
+    *out = {out->sType, out->pNext};
+}
+
+} // namespace
+
+bool is_own_extension(std::string_view name) {
+    return name == VK_EXT_MEMORY_BUDGET_EXTENSION_NAME || name == VK_EXT_DEVICE_FAULT_EXTENSION_NAME ||
+           name == VK_AMD_DEVICE_COHERENT_MEMORY_EXTENSION_NAME;
+}
+
+uint32_t driver_queue_family(VkPhysicalDevice adapter) {
+    const auto families = driver_families(adapter);
+    for (uint32_t index = 0; index < families.size(); ++index) {
+        if (families[index].queueFlags & VK_QUEUE_GRAPHICS_BIT) return index;
+    }
+    return 0;
+}
+
+VkPhysicalDeviceProperties simulated_properties(VkPhysicalDevice adapter) {
+    const Instance& instance = instance_of(adapter);
+    const Profile& profile = instance.settings.profile;
+    VkPhysicalDeviceProperties properties;
+    instance.driver.GetPhysicalDeviceProperties(adapter, &properties);
+
+    // Later versions have core functions that would get past the layer.
+    if (VK_API_VERSION_MINOR(properties.apiVersion) > 3) properties.apiVersion = VK_API_VERSION_1_3;
+    properties.vendorID = profile.vendor_id;
+    properties.deviceID = profile.device_id;
+    properties.deviceType = static_cast<VkPhysicalDeviceType>(profile.type);
+    std::memset(properties.deviceName, 0, sizeof properties.deviceName);
+    profile.name.copy(properties.deviceName, sizeof properties.deviceName - 1);
+    properties.sparseProperties = {};
+
+    auto& limits = properties.limits;
+    const auto tighten = [](VkDeviceSize& limit, uint64_t wanted) { limit = std::max(limit, wanted); };
+    tighten(limits.nonCoherentAtomSize, profile.limits.non_coherent_atom_size);
+    tighten(limits.bufferImageGranularity, profile.limits.buffer_image_granularity);
+    tighten(limits.optimalBufferCopyOffsetAlignment, profile.limits.optimal_buffer_copy_offset_alignment);
+    tighten(limits.minUniformBufferOffsetAlignment, profile.limits.min_uniform_buffer_offset_alignment);
+    tighten(limits.minStorageBufferOffsetAlignment, profile.limits.min_storage_buffer_offset_alignment);
+    if (const auto count = profile.limits.max_memory_allocation_count) {
+        limits.maxMemoryAllocationCount = static_cast<uint32_t>(count);
+    }
+    return properties;
+}
+
+Hooks adapter_hooks() {
+    static const Hook hooks[] = {
+        FERRY_SIM_HOOK(EnumerateDeviceExtensionProperties, enumerate_extensions),
+        FERRY_SIM_HOOK(GetPhysicalDeviceProperties, get_properties),
+        FERRY_SIM_HOOK(GetPhysicalDeviceProperties2, get_properties2),
+        FERRY_SIM_HOOK(GetPhysicalDeviceFeatures, get_features),
+        FERRY_SIM_HOOK(GetPhysicalDeviceFeatures2, get_features2),
+        FERRY_SIM_HOOK(GetPhysicalDeviceMemoryProperties, get_memory_properties),
+        FERRY_SIM_HOOK(GetPhysicalDeviceMemoryProperties2, get_memory_properties2),
+        FERRY_SIM_HOOK(GetPhysicalDeviceQueueFamilyProperties, get_queue_families),
+        FERRY_SIM_HOOK(GetPhysicalDeviceQueueFamilyProperties2, get_queue_families),
+        FERRY_SIM_HOOK(GetPhysicalDeviceSurfaceSupportKHR, get_surface_support),
+        FERRY_SIM_HOOK(GetPhysicalDeviceExternalFenceProperties, get_external_fence),
+        FERRY_SIM_HOOK(GetPhysicalDeviceExternalSemaphoreProperties, get_external_semaphore),
+        presentation_hook<xcb_support, void*, uint32_t>(),
+        presentation_hook<xlib_support, void*, unsigned long>(),
+        presentation_hook<wayland_support, void*>(),
+    };
+    return hooks;
+}
+
+} // namespace ferry::sim

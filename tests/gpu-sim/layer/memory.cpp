@@ -1,0 +1,257 @@
+// Heaps, mapping and the CPU cache of non-coherent memory.
+#include <cstring>
+
+#include "device.hpp"
+
+namespace ferry::sim {
+namespace {
+
+using MemoryFlag = Profile::MemoryType::Flag;
+
+/// Fills memory with bytes that are never zero and differ between the GPU's view and the CPU's.
+void fill_with_garbage(std::byte* memory, VkDeviceSize size, bool cpu_view) {
+    constexpr std::size_t tile = 4096;
+    static const auto pattern = [] {
+        std::array<uint8_t, tile + 1> bytes{};
+        uint32_t state = 1;
+        for (auto& byte : bytes) {
+            state = state * 1664525 + 1013904223;
+            byte = static_cast<uint8_t>(state >> 24 | 1);
+        }
+        return bytes;
+    }();
+    // Leaving the rest untouched lets a test fill a heap that is larger than this machine's memory.
+    constexpr VkDeviceSize most = 256 << 20;
+    size = std::min(size, most);
+    for (VkDeviceSize offset = 0; offset < size; offset += tile) {
+        std::memcpy(memory + offset, pattern.data() + cpu_view, std::min<VkDeviceSize>(tile, size - offset));
+    }
+}
+
+uint32_t importable_types(const Profile& profile) {
+    const auto matching = [&](uint32_t flags) {
+        uint32_t bits = 0;
+        for (uint32_t index = 0; index < profile.memory_types.size(); ++index) {
+            const auto& type = profile.memory_types[index];
+            const bool video_memory = profile.type == Profile::Type::discrete && type.has(MemoryFlag::device_local);
+            if (type.has(flags | MemoryFlag::host_visible | MemoryFlag::host_coherent) && !video_memory) {
+                bits |= 1U << index;
+            }
+        }
+        return bits;
+    };
+    // The application's pages are ordinary cached memory.
+    const uint32_t cached = matching(MemoryFlag::host_cached);
+    return cached ? cached : matching(0);
+}
+
+/// Applies the simulated adapter's rules and, if they allow the allocation, books it.
+VkResult admit_allocation(Device& device, const VkMemoryAllocateInfo& info, bool imported) {
+    const auto lock = device.lock();
+    const auto refuse = [&](const std::string& reason, VkResult result) {
+        device.record.add_violation("vkAllocateMemory: memory type " + std::to_string(info.memoryTypeIndex) + reason);
+        return result;
+    };
+    const Profile& profile = device.profile();
+    auto& counters = device.record.counters;
+    if (info.memoryTypeIndex >= profile.memory_types.size()) return refuse(" does not exist", VK_ERROR_UNKNOWN);
+    const auto& type = profile.memory_types[info.memoryTypeIndex];
+    if (type.has(MemoryFlag::protected_memory)) return refuse(" needs the protectedMemory feature", VK_ERROR_UNKNOWN);
+    if (type.has(MemoryFlag::device_coherent) && !device.device_coherent_memory) {
+        return refuse(" needs the deviceCoherentMemory feature", VK_ERROR_UNKNOWN);
+    }
+    if (imported && !(importable_types(profile) >> info.memoryTypeIndex & 1)) {
+        return refuse(" cannot hold an imported host pointer", VK_ERROR_INVALID_EXTERNAL_HANDLE);
+    }
+    if (counters.live_allocations >= device.limits.maxMemoryAllocationCount) {
+        return refuse(": all " + std::to_string(counters.live_allocations) + " of maxMemoryAllocationCount are in use",
+                      VK_ERROR_TOO_MANY_OBJECTS);
+    }
+    if (device.record.inject_failure(FERRY_SIM_OPERATION_ALLOCATION) ||
+        !device.instance.heaps.take(type.heap, info.allocationSize, profile.heaps[type.heap].size)) {
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    }
+    ++counters.live_allocations;
+    ++counters.heap_allocations[type.heap];
+    counters.heap_bytes[type.heap] += info.allocationSize;
+    return VK_SUCCESS;
+}
+
+VkResult create_views(const Device& device, VkDeviceMemory memory, Allocation& allocation, bool garbage) {
+    void* mapping = nullptr;
+    const auto result = device.driver.MapMemory(device.handle, memory, 0, VK_WHOLE_SIZE, 0, &mapping);
+    if (result != VK_SUCCESS) return VK_ERROR_OUT_OF_HOST_MEMORY;
+    allocation.gpu_view = static_cast<std::byte*>(mapping);
+    if (garbage) fill_with_garbage(allocation.gpu_view, allocation.size, false);
+    if (!device.profile().memory_types[allocation.type].non_coherent()) return VK_SUCCESS;
+
+    const std::size_t alignment = device.limits.minMemoryMapAlignment;
+    const std::size_t padded = (allocation.size + alignment - 1) / alignment * alignment;
+    allocation.cpu_view.reset(static_cast<std::byte*>(std::aligned_alloc(alignment, padded)));
+    if (!allocation.cpu_view) return VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (garbage) fill_with_garbage(allocation.cpu_view.get(), allocation.size, true);
+    return VK_SUCCESS;
+}
+
+VkResult allocate_memory(VkDevice handle, const VkMemoryAllocateInfo* info, const VkAllocationCallbacks* allocator,
+                         VkDeviceMemory* out) {
+    Device& device = device_of(handle);
+    const auto* import = find_input<VkImportMemoryHostPointerInfoEXT>(
+        info->pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT);
+    const bool imported = import && import->handleType;
+    if (const auto result = admit_allocation(device, *info, imported); result != VK_SUCCESS) return result;
+
+    Allocation allocation{.type = info->memoryTypeIndex, .size = info->allocationSize};
+    VkMemoryAllocateInfo driver_info = *info;
+    driver_info.memoryTypeIndex = device.driver_memory_type;
+    VkDeviceMemory memory = VK_NULL_HANDLE;
+    auto result = device.driver.AllocateMemory(handle, &driver_info, allocator, &memory);
+    if (result == VK_SUCCESS) {
+        result = create_views(device, memory, allocation, device.settings().garbage && !imported);
+        if (result != VK_SUCCESS) device.driver.FreeMemory(handle, memory, allocator);
+    }
+    if (result != VK_SUCCESS) {
+        const auto lock = device.lock();
+        retire_allocation(device, allocation);
+        return result;
+    }
+    *out = memory;
+    return device.created(result, [&] {
+        ++device.record.counters.allocations;
+        if (device.profile().memory_types[allocation.type].uncached() && !allocation.cpu_view && !imported) {
+            device.record.uncached.add(allocation.gpu_view, allocation.size);
+        }
+        device.allocations[memory] = std::move(allocation);
+    });
+}
+
+void free_memory(VkDevice handle, VkDeviceMemory memory, const VkAllocationCallbacks* allocator) {
+    if (!memory) return;
+    Device& device = device_of(handle);
+    auto lock = device.lock();
+    const auto node = device.allocations.extract(memory);
+    if (!node) return device.record.add_violation("vkFreeMemory: this memory is not allocated");
+    retire_allocation(device, node.mapped());
+    --device.record.counters.live_objects;
+    lock.unlock();
+    device.driver.FreeMemory(handle, memory, allocator);
+}
+
+VkResult map_memory(VkDevice handle, VkDeviceMemory memory, VkDeviceSize offset, VkDeviceSize size, VkMemoryMapFlags,
+                    void** out) {
+    Device& device = device_of(handle);
+    const auto lock = device.lock();
+    Allocation& allocation = device.allocations.at(memory);
+    const auto refuse = [&](const std::string& reason) {
+        device.record.add_violation("vkMapMemory: " + reason);
+        return VK_ERROR_MEMORY_MAP_FAILED;
+    };
+    if (!device.profile().memory_types[allocation.type].has(MemoryFlag::host_visible)) {
+        return refuse("memory type " + std::to_string(allocation.type) + " is not host-visible");
+    }
+    if (allocation.mapped) return refuse("the memory is already mapped");
+    if (offset >= allocation.size || (size != VK_WHOLE_SIZE && size > allocation.size - offset)) {
+        return refuse("the range is outside the " + std::to_string(allocation.size) + " bytes of the allocation");
+    }
+    allocation.mapped = true;
+    allocation.map_begin = offset;
+    allocation.map_end = size == VK_WHOLE_SIZE ? allocation.size : offset + size;
+    *out = (allocation.cpu_view ? allocation.cpu_view.get() : allocation.gpu_view) + offset;
+    return VK_SUCCESS;
+}
+
+// The CPU's view survives, unflushed writes and all, as a cache would.
+void unmap_memory(VkDevice handle, VkDeviceMemory memory) {
+    Device& device = device_of(handle);
+    const auto lock = device.lock();
+    if (!std::exchange(device.allocations.at(memory).mapped, false)) {
+        device.record.add_violation("vkUnmapMemory: the memory is not mapped");
+    }
+}
+
+std::string range_fault(const Allocation& allocation, VkDeviceSize begin, VkDeviceSize size, VkDeviceSize atom) {
+    if (!allocation.mapped) return "is in memory that is not mapped";
+    if (begin < allocation.map_begin || begin > allocation.map_end || size > allocation.map_end - begin) {
+        return "is outside the mapping";
+    }
+    if (begin % atom != 0 || (size % atom != 0 && begin + size != allocation.size)) {
+        return "is not made of whole " + std::to_string(atom) + "-byte atoms";
+    }
+    return {};
+}
+
+template <bool Flush>
+VkResult move_atoms(VkDevice handle, uint32_t count, const VkMappedMemoryRange* ranges) {
+    Device& device = device_of(handle);
+    const bool ignored = Flush ? device.settings().ignore_flushes : device.settings().ignore_invalidates;
+    for (const auto& range : std::span(ranges, count)) {
+        auto lock = device.lock();
+        ++(Flush ? device.record.counters.flushes : device.record.counters.invalidates);
+        const Allocation& allocation = device.allocations.at(range.memory);
+        const VkDeviceSize atom = device.limits.nonCoherentAtomSize;
+        const VkDeviceSize begin = std::min(range.offset, allocation.size);
+        const VkDeviceSize size =
+            range.size == VK_WHOLE_SIZE ? std::max(allocation.map_end, begin) - begin : range.size;
+        if (const auto fault = range_fault(allocation, range.offset, size, atom); !fault.empty()) {
+            device.record.add_violation((Flush ? "vkFlushMappedMemoryRanges" : "vkInvalidateMappedMemoryRanges") +
+                                        (": offset " + std::to_string(range.offset)) + " + size " +
+                                        std::to_string(size) + " " + fault);
+        }
+        if (!allocation.cpu_view || ignored) continue;
+
+        // An illegal range still moves every atom it touches, and so harms its neighbours as hardware would.
+        const VkDeviceSize end = begin + std::min(size, allocation.size - begin);
+        const VkDeviceSize first = begin / atom * atom;
+        const VkDeviceSize last = std::min((end + atom - 1) / atom * atom, allocation.size);
+        std::byte* cpu = allocation.cpu_view.get() + first;
+        std::byte* gpu = allocation.gpu_view + first;
+        // The lock stays held: two threads may flush one atom at once, which is legal.
+        std::memcpy(Flush ? gpu : cpu, Flush ? cpu : gpu, last - first);
+    }
+    return VK_SUCCESS;
+}
+
+void get_commitment(VkDevice handle, VkDeviceMemory memory, VkDeviceSize* bytes) {
+    Device& device = device_of(handle);
+    const auto lock = device.lock();
+    *bytes = device.allocations.at(memory).size;
+}
+
+VkResult get_host_pointer_properties(VkDevice handle, VkExternalMemoryHandleTypeFlagBits type, const void* pointer,
+                                     VkMemoryHostPointerPropertiesEXT* out) {
+    const Device& device = device_of(handle);
+    const auto result = device.driver.GetMemoryHostPointerPropertiesEXT(handle, type, pointer, out);
+    if (result == VK_SUCCESS) {
+        const bool possible = out->memoryTypeBits >> device.driver_memory_type & 1;
+        out->memoryTypeBits = possible ? importable_types(device.profile()) : 0;
+    }
+    return result;
+}
+
+} // namespace
+
+void retire_allocation(Device& device, const Allocation& allocation) {
+    const uint32_t heap = device.profile().memory_types[allocation.type].heap;
+    auto& counters = device.record.counters;
+    --counters.live_allocations;
+    --counters.heap_allocations[heap];
+    counters.heap_bytes[heap] -= allocation.size;
+    device.instance.heaps.give_back(heap, allocation.size);
+    device.record.uncached.remove(allocation.gpu_view);
+}
+
+Hooks memory_hooks() {
+    static const Hook hooks[] = {
+        FERRY_SIM_HOOK(AllocateMemory, allocate_memory),
+        FERRY_SIM_HOOK(FreeMemory, free_memory),
+        FERRY_SIM_HOOK(MapMemory, map_memory),
+        FERRY_SIM_HOOK(UnmapMemory, unmap_memory),
+        FERRY_SIM_HOOK(FlushMappedMemoryRanges, move_atoms<true>),
+        FERRY_SIM_HOOK(InvalidateMappedMemoryRanges, move_atoms<false>),
+        FERRY_SIM_HOOK(GetDeviceMemoryCommitment, get_commitment),
+        FERRY_SIM_HOOK(GetMemoryHostPointerPropertiesEXT, get_host_pointer_properties),
+    };
+    return hooks;
+}
+
+} // namespace ferry::sim
