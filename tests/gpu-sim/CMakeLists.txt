@@ -66,3 +66,16 @@ if(FERRY_INSTALL)
     install(DIRECTORY profiles DESTINATION "${CMAKE_INSTALL_DATADIR}/ferry")
     install(FILES include/ferry/gpu_sim.h DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/ferry")
 endif()
+
+if(FERRY_BUILD_TESTS)
+    ferry_add_test_program(gpu-sim-tests
+        SOURCES tests/activation_test.cpp tests/adapter_test.cpp tests/failure_test.cpp tests/gpu.cpp
+                tests/image_test.cpp tests/memory_test.cpp tests/profile_test.cpp tests/queue_test.cpp
+                tests/swapchain_test.cpp
+        LIBRARIES ferry-sim-control Vulkan::Vulkan ${CMAKE_DL_LIBS})
+    target_compile_definitions(gpu-sim-tests PRIVATE FERRY_SIM_LIBRARY_FROM_PROGRAM="${sim_library_from_program}")
+    # Only SwiftShader has a surface that needs no display.
+    ferry_add_test(gpu-sim-lavapipe COMMAND gpu-sim-tests --gtest_filter=-Swapchain.* LABELS gpu-sim)
+    ferry_add_test(gpu-sim-swiftshader COMMAND gpu-sim-tests --gtest_filter=-ProfileFile.* LABELS gpu-sim
+                   ENVIRONMENT "VK_ICD_FILENAMES=${FERRY_SWIFTSHADER_ICD}")
+endif()
