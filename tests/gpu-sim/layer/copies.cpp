@@ -24,7 +24,7 @@ VkImageSubresourceRange to_range(const VkImageSubresourceLayers& layers) {
 uint64_t note_region(const Recording& recording, const ImageRegion& region, bool written) {
     const auto image = recording.image(region.image);
     if (!image) return 0;
-    const auto& [handle, layers, offset, extent] = region;
+    auto [handle, layers, offset, extent] = region;
     const auto& step = recording.device.profile().queues[recording.commands.family].granularity;
     if (!image->fits_granularity(layers.mipLevel, offset, extent, {step[0], step[1], step[2]})) {
         recording.device.record.add_violation(
