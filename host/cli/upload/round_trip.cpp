@@ -1,0 +1,220 @@
+#include "upload/round_trip.hpp"
+
+#include <fmt/core.h>
+#include <tbb/parallel_for.h>
+#include <tbb/parallel_for_each.h>
+
+#include <algorithm>
+#include <cstring>
+#include <mutex>
+#include <optional>
+#include <set>
+
+#include "files/image.hpp"
+#include "files/input_file.hpp"
+#include "files/text.hpp"
+
+namespace ferry::cli {
+namespace {
+
+constexpr std::uint64_t largest_piece = std::uint64_t{32} << 20U;
+/// A wave's sources stay in system memory until they are compared, so a generous budget is not used up.
+constexpr std::uint64_t largest_wave = std::uint64_t{256} << 20U;
+/// Stands for alignment and bookkeeping, so that a wave of tiny files is bounded too.
+constexpr std::uint64_t least_cost = 4096;
+
+/// What becomes one resource: an image, or a range of a file.
+struct Piece {
+    const std::filesystem::path* path = nullptr;
+    std::uint64_t offset = 0;
+    std::uint64_t size = 0;
+    std::optional<ImageShape> image;
+
+    /// An image that proves damaged becomes a buffer of the file's size.
+    std::uint64_t cost() const { return std::max({size, image ? image->bytes() : 0, least_cost}); }
+};
+
+struct Resident {
+    Piece piece;
+    std::vector<std::byte> raw;
+    Image decoded;
+    Buffer buffer;
+    Texture texture;
+
+    std::span<const std::byte> source() const { return decoded.pixels ? decoded.bytes() : std::span(raw); }
+};
+
+ferry_format texture_format(Channel channel) {
+    if (channel == Channel::float32) return FERRY_FORMAT_RGBA32_FLOAT;
+    // RGBA16_UNORM is optional in Vulkan, and the bits are the same.
+    return channel == Channel::unorm16 ? FERRY_FORMAT_RGBA16_UINT : FERRY_FORMAT_RGBA8_UNORM;
+}
+
+std::string resource_name(const std::filesystem::path& path) {
+    // Escaping can make four bytes of one, and a name has room for 255.
+    return printable(path.filename().string().substr(0, 63));
+}
+
+class Trip {
+public:
+    Trip(const Device& device, std::uint64_t budget, const Progress& progress)
+        : device_(device), progress_(progress), wave_limit_(std::min(budget, largest_wave)) {
+        const ferry_device_info info = device.info();
+        piece_limit_ = std::min({budget, info.max_buffer_size, largest_piece});
+        image_limits_ = {info.max_texture_size_2d, std::min(budget, info.max_buffer_size)};
+    }
+
+    RoundTrip run(const std::vector<std::filesystem::path>& files) && {
+        std::vector<std::vector<Piece>> plans(files.size());
+        tbb::parallel_for(std::size_t{0}, files.size(),
+                          [&](std::size_t i) { attempt(files[i], [&] { plans[i] = plan(files[i]); }); });
+        for (const auto& pieces : plans) {
+            for (const Piece& piece : pieces) total_work_ += 2 * piece.cost();
+        }
+
+        std::vector<Resident> wave;
+        std::uint64_t cost = 0;
+        for (const auto& pieces : plans) {
+            for (const Piece& piece : pieces) {
+                if (cost + piece.cost() > wave_limit_) {
+                    carry(std::exchange(wave, {}));
+                    cost = 0;
+                }
+                wave.push_back({piece});
+                cost += piece.cost();
+            }
+        }
+        carry(std::move(wave));
+        return std::move(result_);
+    }
+
+private:
+    std::vector<Piece> plan(const std::filesystem::path& path) {
+        const InputFile file(path);
+        if (file.size() == 0) {
+            const std::lock_guard lock(mutex_);
+            ++result_.empty_files;
+        } else if (claims_to_be_image(path, file)) {
+            try {
+                return {{&path, 0, file.size(), measure_image(file, image_limits_)}};
+            } catch (const ImageError& error) {
+                note(path, Problem::Kind::not_an_image, error.what());
+            }
+        }
+        std::vector<Piece> pieces;
+        for (std::uint64_t offset = 0; offset < file.size(); offset += piece_limit_) {
+            pieces.push_back({&path, offset, std::min(piece_limit_, file.size() - offset)});
+        }
+        return pieces;
+    }
+
+    void carry(std::vector<Resident> wave) {
+        const std::uint64_t bytes_before = result_.bytes;
+        for (const auto step : {&Trip::create, &Trip::verify}) {
+            tbb::parallel_for_each(wave, [&](Resident& resident) {
+                attempt(*resident.piece.path, [&] { (this->*step)(resident); });
+                advance(resident.piece.cost());
+            });
+        }
+        result_.peak_bytes = std::max(result_.peak_bytes, result_.bytes - bytes_before);
+        wave.clear();
+        // The memory of this wave must be free before the next asks for its own.
+        device_.wait(device_.flush());
+    }
+
+    void create(Resident& resident) {
+        const Piece& piece = resident.piece;
+        const std::string name = resource_name(*piece.path);
+        resident.raw = InputFile(*piece.path).read(piece.offset, piece.size);
+        if (piece.image) {
+            try {
+                resident.decoded = decode_image(resident.raw, *piece.image);
+                resident.raw = std::vector<std::byte>();
+            } catch (const ImageError& error) {
+                note(*piece.path, Problem::Kind::not_an_image, error.what());
+            }
+        }
+        const std::span<const std::byte> source = resident.source();
+        if (resident.decoded.pixels) {
+            const ImageShape& shape = resident.decoded.shape;
+            resident.texture = Texture::create(device_, {.format = texture_format(shape.channel),
+                                                         .width = shape.width,
+                                                         .height = shape.height,
+                                                         .data = source.data(),
+                                                         .data_size = source.size(),
+                                                         .name = name.c_str()});
+        } else {
+            resident.buffer =
+                Buffer::create(device_, {.size = source.size(), .data = source.data(), .name = name.c_str()});
+        }
+        const std::lock_guard lock(mutex_);
+        ++(resident.texture ? result_.textures : result_.buffers);
+        result_.bytes += source.size();
+    }
+
+    void verify(Resident& resident) {
+        if (!resident.buffer && !resident.texture) return;
+        const std::span<const std::byte> source = resident.source();
+        // Every byte starts wrong, so that a read which delivers nothing cannot pass.
+        std::vector<std::byte> copy(source.size());
+        std::transform(source.begin(), source.end(), copy.begin(), [](std::byte byte) { return ~byte; });
+        if (resident.texture) {
+            resident.texture.read({}, copy);
+        } else {
+            resident.buffer.read(0, copy);
+        }
+        if (std::memcmp(source.data(), copy.data(), copy.size()) == 0) return;
+        const auto first = std::mismatch(source.begin(), source.end(), copy.begin()).first - source.begin();
+        note(*resident.piece.path, Problem::Kind::mismatch,
+             fmt::format("what was read back differs at byte {}",
+                         resident.piece.offset + static_cast<std::uint64_t>(first)));
+    }
+
+    /// One file's failure leaves the others to load. Losing the device ends the run.
+    template <class Step>
+    void attempt(const std::filesystem::path& path, const Step& step) {
+        try {
+            step();
+        } catch (const FileError& error) {
+            note(path, Problem::Kind::unreadable, error.what());
+        } catch (const std::bad_alloc&) {
+            note(path, Problem::Kind::not_uploaded, "out of system memory");
+        } catch (const Error& error) {
+            if (error.code() == FERRY_ERROR_DEVICE_LOST || error.code() == FERRY_ERROR_SUBMIT_FAILED) throw;
+            note(path, Problem::Kind::not_uploaded, error.what());
+        }
+    }
+
+    void note(const std::filesystem::path& path, Problem::Kind kind, std::string message) {
+        const std::lock_guard lock(mutex_);
+        // Every piece of a file would say the same.
+        if (noted_.emplace(&path, kind).second) result_.problems.push_back({path, kind, std::move(message)});
+    }
+
+    void advance(std::uint64_t work) {
+        const std::lock_guard lock(mutex_);
+        done_work_ += work;
+        progress_(static_cast<double>(done_work_) / static_cast<double>(total_work_));
+    }
+
+    const Device& device_;
+    const Progress& progress_;
+    std::uint64_t wave_limit_;
+    std::uint64_t piece_limit_ = 0;
+    ImageLimits image_limits_;
+    std::uint64_t total_work_ = 0;
+
+    std::mutex mutex_;
+    std::uint64_t done_work_ = 0;
+    std::set<std::pair<const std::filesystem::path*, Problem::Kind>> noted_;
+    RoundTrip result_;
+};
+
+} // namespace
+
+RoundTrip round_trip(const Device& device, const std::vector<std::filesystem::path>& files, std::uint64_t budget,
+                     const Progress& progress) {
+    return Trip(device, budget, progress).run(files);
+}
+
+} // namespace ferry::cli
