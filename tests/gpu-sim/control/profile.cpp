@@ -144,7 +144,10 @@ Json parse_document(std::string_view text) {
     try {
         return Json::parse(text, check, true, true);
     } catch (const Json::exception& error) {
-        const std::string what = error.what();
+        // The parser quotes the input, whose bytes may be in any encoding.
+        std::string what = error.what();
+        std::replace_if(
+            what.begin(), what.end(), [](unsigned char byte) { return byte >= 0x80; }, '?');
         const auto place = last_key.empty() ? "" : " after the key " + last_key;
         throw Error("not valid JSON" + place + ": " + what.substr(what.find("] ") + 2, 300));
     }

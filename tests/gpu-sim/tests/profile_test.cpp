@@ -49,6 +49,7 @@ TEST(ProfileFile, EachFaultNamesItsKey) {
         {with(R"("host_visible_images": false)"), "host_visible_images: false leaves images no memory type"},
         {with(R"("type": "cpu")"), "type: this key appears twice"},
         {with(R"("vendor_id": 4294967296)"), "vendor_id"},
+        {with("\"name\": \"Caf\xE9\""), "ill-formed UTF-8 byte; last read: '\"Caf?"},
         {"[]", "the top level: expected an object"},
         {"", "not valid JSON"},
         {"\xFF\xFE{", "save it as UTF-8"},
