@@ -14,7 +14,9 @@ Command add_conform_command(CLI::App& app) {
         ->type_name("N")
         ->check(CLI::Range(0, 1023).description(""));
     parser
-        .add_option("--filter", options->filter, "Run the checks whose group/check matches; separate globs by commas")
+        .add_option(
+            "--filter", options->filter,
+            "Run the checks whose group/check matches; separate globs by commas, and start one with ! to exclude")
         ->type_name("GLOB");
     parser.add_flag("--list", options->list, "List the checks and run none");
     parser.add_flag("--json", options->json, "Print the report as JSON");

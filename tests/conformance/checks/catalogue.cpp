@@ -1,0 +1,31 @@
+#include "checks/catalogue.hpp"
+
+#include <algorithm>
+#include <string_view>
+
+namespace ferry::conformance {
+
+const Checks& catalogue() {
+    static constexpr std::string_view groups = "module upload fence device vulkan arena render";
+    static const Checks all = [] {
+        Checks joined;
+        for (const auto topic :
+             {module_checks, ordering_checks, staging_checks, memory_checks, texture_checks, stream_checks,
+              model_checks, injection_checks, fence_checks, device_checks, vulkan_checks, arena_checks, drawing_checks,
+              render_ordering_checks, render_error_checks}) {
+            const Checks checks = topic();
+            joined.insert(joined.end(), checks.begin(), checks.end());
+        }
+        // A topic may have checks in several groups.
+        const auto rank = [](const Check& check) {
+            const std::string_view name = check.name;
+            return groups.find(name.substr(0, name.find('/')));
+        };
+        std::stable_sort(joined.begin(), joined.end(),
+                         [&](auto& left, auto& right) { return rank(left) < rank(right); });
+        return joined;
+    }();
+    return all;
+}
+
+} // namespace ferry::conformance

@@ -1,0 +1,191 @@
+#include "harness/gpu.hpp"
+
+#include <string_view>
+
+namespace ferry::conformance {
+namespace {
+
+bool is_validation_message(std::string_view message) {
+    for (const std::string_view mark : {"validation:", "Validation Error", "Validation Warning", "VUID-", "SYNC-"}) {
+        if (message.find(mark) != std::string_view::npos) return true;
+    }
+    return false;
+}
+
+} // namespace
+
+const char* memory_name(ferry_memory memory) {
+    return std::array{"device", "upload", "read-back"}.at(memory);
+}
+
+ferry_result create_device(const Subject& subject, const ferry_config& config, ferry_device_desc desc,
+                           const ferry_vulkan_device* adopt, ferry_device& device) {
+    const ferry_factory_desc source{FERRY_INIT(ferry_factory_desc), .path = subject.path.c_str()};
+    EXPECT_OK(ferry_factory_create(&source, &desc.factory));
+    if (adopt == nullptr) desc.adapter = subject.adapter_index;
+    ferry_result result = ferry_factory_set_config(desc.factory, &config);
+    if (result == FERRY_OK) {
+        result = adopt != nullptr ? ferry_vulkan_adopt(&desc, adopt, &device) : ferry_device_create(&desc, &device);
+    }
+    // On another thread, since any call may replace this one's error message.
+    std::thread([&] { ferry_factory_destroy(desc.factory); }).join();
+    return result;
+}
+
+void audit_destroyed(Trial& trial, const sim::Device& device) {
+    const sim::Counters counters = device.counters();
+    for (const std::string& violation : device.violations()) trial.record("no gpu-sim violation", violation);
+    if (counters.queue_races != 0)
+        trial.record("one thread at a time on a VkQueue", cat(counters.queue_races, " races"));
+    if (counters.destroyed == 0) trial.record("no leak", "the VkDevice outlived the device");
+    if (counters.leaked_objects != 0) {
+        trial.record("no leak", cat(counters.leaked_objects, " Vulkan objects outlived their VkDevice"));
+    }
+}
+
+Gpu::Gpu(Trial& trial, const DeviceOptions& options) : trial_(trial), adopted_(options.adopt != nullptr) {
+    ferry_config config = options.config;
+    // An adopted device is validated by its owner's instance.
+    config.validation = trial.subject.validation && !adopted_ && !options.without_validation;
+    const ferry_device_desc desc{FERRY_INIT(ferry_device_desc), .staging_limit = options.staging_limit, .log = on_log,
+                                 .on_loss = on_loss, .user = this};
+    expect_result(create_device(trial.subject, config, desc, options.adopt, device_), FERRY_OK, "creating a device");
+    if (trial.subject.profile) simulator_ = sim::Device::last();
+}
+
+Gpu::~Gpu() {
+    release();
+    if (simulator_) {
+        simulator_->stop_failing();
+        const sim::Counters counters = simulator_->counters();
+        if (const auto waits = counters.queue_wait_idles + counters.device_wait_idles; waits != 0) {
+            trial_.record("no wait for a whole queue or device (U2)", cat(waits, " such waits"));
+        }
+    }
+    if (ferry_device_destroy(device_) != FERRY_OK) trial_.record("the device can be destroyed", ferry_last_error());
+    if (simulator_ && !adopted_) audit_destroyed(trial_, *simulator_);
+}
+
+void Gpu::on_log(void* user, ferry_log_level /*level*/, const char* message) {
+    if (is_validation_message(message)) static_cast<Gpu*>(user)->trial_.record("no validation message", message);
+}
+
+void Gpu::on_loss(void* user, ferry_device /*device*/, const ferry_loss_report* report) {
+    Gpu& gpu = *static_cast<Gpu*>(user);
+    const std::scoped_lock lock(gpu.loss_mutex_);
+    gpu.loss_ = {gpu.loss_.calls + 1, report->reason, report->last_finished, report->first_unfinished};
+}
+
+Loss Gpu::loss() const {
+    const std::scoped_lock lock(loss_mutex_);
+    return loss_;
+}
+
+ferry_buffer Gpu::buffer(const Bytes& data, ferry_memory memory, std::uint32_t usage) const {
+    const ferry_buffer_desc desc{FERRY_INIT(ferry_buffer_desc), .usage = usage, .size = data.size(),
+                                 .data = data.data(), .memory = memory};
+    ferry_buffer made{};
+    expect_result(ferry_buffer_create(device_, &desc, &made, nullptr), FERRY_OK, "creating a buffer with data");
+    return made;
+}
+
+ferry_buffer Gpu::zeros(std::uint64_t size, ferry_memory memory, std::uint32_t usage) const {
+    const ferry_buffer_desc desc{FERRY_INIT(ferry_buffer_desc), .usage = usage, .size = size, .memory = memory};
+    ferry_buffer made{};
+    expect_result(ferry_buffer_create(device_, &desc, &made, nullptr), FERRY_OK, "creating a buffer");
+    return made;
+}
+
+ferry_fence Gpu::write(ferry_buffer buffer, std::uint64_t offset, const Bytes& data) const {
+    ferry_fence fence{};
+    expect_result(ferry_buffer_write(device_, buffer, offset, data.data(), data.size(), 0, &fence), FERRY_OK,
+                  "writing a buffer");
+    return fence;
+}
+
+ferry_fence Gpu::copy(ferry_buffer from, ferry_buffer to, std::uint64_t from_offset, std::uint64_t to_offset,
+                      std::uint64_t size) const {
+    const ferry_copy_desc desc{FERRY_INIT(ferry_copy_desc), .src_buffer = from,
+                               .src_offset = from_offset,   .dst_buffer = to,
+                               .dst_offset = to_offset,     .size = size};
+    ferry_fence fence{};
+    expect_result(ferry_copy(device_, &desc, &fence), FERRY_OK, "copying between buffers");
+    return fence;
+}
+
+ferry_buffer Gpu::snapshot(ferry_buffer from, std::uint64_t size) const {
+    const ferry_buffer to = zeros(size, FERRY_MEMORY_READBACK);
+    copy(from, to, 0, 0, size);
+    return to;
+}
+
+Bytes Gpu::read(ferry_buffer buffer, std::uint64_t offset, std::uint64_t size) const {
+    Bytes data(size, 0xCD);
+    expect_result(ferry_buffer_read(device_, buffer, offset, data.data(), size), FERRY_OK, "reading a buffer");
+    return data;
+}
+
+void Gpu::expect_holds(ferry_buffer buffer, const Bytes& wanted, const std::string& what) const {
+    expect_bytes(read(buffer, 0, wanted.size()), wanted, what);
+}
+
+void Gpu::destroy(ferry_buffer buffer) const {
+    expect_result(ferry_buffer_destroy(device_, buffer), FERRY_OK, "destroying a buffer");
+}
+
+ferry_fence Gpu::flush() const {
+    ferry_fence fence{};
+    expect_result(ferry_device_flush(device_, &fence), FERRY_OK, "a flush");
+    return fence;
+}
+
+void Gpu::wait(ferry_fence fence) const {
+    expect_result(ferry_fence_wait(device_, fence, FERRY_FOREVER), FERRY_OK, "waiting for a fence");
+}
+
+void Gpu::finish() const {
+    expect_result(ferry_device_wait_idle(device_, FERRY_FOREVER), FERRY_OK, "waiting until the device is idle");
+}
+
+ferry_counters Gpu::counters() const {
+    ferry_counters counters{FERRY_INIT(ferry_counters)};
+    EXPECT_OK(ferry_device_get_counters(device_, &counters));
+    return counters;
+}
+
+ferry_device_info Gpu::info() const {
+    ferry_device_info info{FERRY_INIT(ferry_device_info)};
+    EXPECT_OK(ferry_device_get_info(device_, &info));
+    return info;
+}
+
+void Gpu::hold(sim::Queues queues) {
+    simulator().hold(queues);
+    released_ = {};
+    watchdog_ = std::thread([this, released = released_.get_future()] {
+        if (released.wait_for(subject().patience) == std::future_status::timeout) {
+            trial_.record("no call waits for the GPU while it is held", "a call did not return until it was released");
+        }
+        simulator().release();
+    });
+}
+
+void Gpu::release() {
+    if (!watchdog_.joinable()) return;
+    released_.set_value();
+    watchdog_.join();
+}
+
+void Gpu::expect_waiters(std::uint64_t threads) const {
+    expect(simulator().wait_for_waiters(threads, subject().patience / 2),
+           cat(threads, " threads block on the held GPU"), cat(simulator().counters().waiting_threads, " did"));
+}
+
+void on_threads(unsigned count, const std::function<void(unsigned)>& work) {
+    std::vector<std::future<void>> threads;
+    threads.reserve(count);
+    for (unsigned index = 0; index < count; ++index) threads.push_back(std::async(std::launch::async, work, index));
+    for (std::future<void>& thread : threads) thread.get();
+}
+
+} // namespace ferry::conformance
