@@ -16,9 +16,9 @@ std::string xml(std::string_view text) {
         }
     }
     // XML has no way to write these two characters.
-    for (const auto& [raw, text] : {std::pair{"\uFFFE", "\\ufffe"}, std::pair{"\uFFFF", "\\uffff"}}) {
+    for (const auto& [raw, spelled] : {std::pair{"\uFFFE", "\\ufffe"}, std::pair{"\uFFFF", "\\uffff"}}) {
         for (auto at = escaped.find(raw); at != std::string::npos; at = escaped.find(raw, at))
-            escaped.replace(at, 3, text);
+            escaped.replace(at, 3, spelled);
     }
     return escaped;
 }
