@@ -28,3 +28,7 @@ if(FERRY_BUILD_TOOLS)
     add_subdirectory(host/cli/process)
     add_subdirectory(plugins/example)
 endif()
+
+if(FERRY_BUILD_TESTS)
+    add_subdirectory(tests/fixtures/modules)
+endif()
