@@ -10,6 +10,7 @@
 #include <limits>
 #include <map>
 #include <numeric>
+#include <tuple>
 
 #include "files/text.hpp"
 #include "viewer/gltf_accessor.hpp"
@@ -109,7 +110,10 @@ std::vector<std::uint32_t> convert_mode(std::vector<std::uint32_t> indices, int 
 /// Accessor indices, negative where there is none.
 struct VertexSource {
     int position, normal, uv, color;
-    auto operator<=>(const VertexSource&) const = default;
+
+    bool operator<(const VertexSource& other) const {
+        return std::tie(position, normal, uv, color) < std::tie(other.position, other.normal, other.uv, other.color);
+    }
 };
 
 struct IndexSource {
