@@ -1,0 +1,148 @@
+#include "driver/adapter.hpp"
+
+#include "error.hpp"
+
+namespace ferry::vk {
+namespace {
+
+ferry_adapter_type adapter_type(VkPhysicalDeviceType type) {
+    switch (type) {
+        case VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU: return FERRY_ADAPTER_DISCRETE;
+        case VK_PHYSICAL_DEVICE_TYPE_INTEGRATED_GPU: return FERRY_ADAPTER_INTEGRATED;
+        case VK_PHYSICAL_DEVICE_TYPE_VIRTUAL_GPU: return FERRY_ADAPTER_VIRTUAL;
+        case VK_PHYSICAL_DEVICE_TYPE_CPU: return FERRY_ADAPTER_CPU;
+        default: return FERRY_ADAPTER_OTHER;
+    }
+}
+
+} // namespace
+
+Adapter::Adapter(const Instance& instance, VkPhysicalDevice physical) : handle(physical), instance_(instance) {
+    const Functions& fn = instance.fn;
+    fn.GetPhysicalDeviceProperties(handle, &properties);
+    fn.GetPhysicalDeviceMemoryProperties(handle, &memory);
+    api_version = std::min(instance.api_version, properties.apiVersion);
+    families = enumerate<VkQueueFamilyProperties>(fn.GetPhysicalDeviceQueueFamilyProperties, handle);
+    architecture = classify(properties.deviceType, properties.vendorID, memory);
+
+    const auto extensions = enumerate<VkExtensionProperties>(fn.EnumerateDeviceExtensionProperties, handle, nullptr);
+    for (const VkExtensionProperties& extension : extensions) features.add_extension(extension.extensionName);
+    portability_subset = has_extension(extensions, "VK_KHR_portability_subset");
+    if (api_version >= VK_API_VERSION_1_2) {
+        query_properties();
+        query_features();
+    } else {
+        // An adapter that is too old is still listed, so that the refusal has a name.
+        std::copy_n(properties.pipelineCacheUUID, uuid.size(), uuid.begin());
+        features.memory_budget_extension = VK_FALSE;
+    }
+}
+
+void Adapter::query_properties() {
+    VkPhysicalDeviceProperties2 all{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2};
+    VkPhysicalDeviceVulkan11Properties core{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_PROPERTIES};
+    VkPhysicalDeviceDriverProperties driver{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES};
+    VkPhysicalDeviceMaintenance4Properties buffers{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_4_PROPERTIES,
+                                                   .maxBufferSize = UINT64_MAX};
+    VkPhysicalDeviceExternalMemoryHostPropertiesEXT import{
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_MEMORY_HOST_PROPERTIES_EXT};
+    chain(all, core);
+    chain(all, driver);
+    if (api_version >= VK_API_VERSION_1_3) chain(all, buffers);
+    if (features.host_memory_extension != VK_FALSE) chain(all, import);
+    instance_.fn.GetPhysicalDeviceProperties2(handle, &all);
+
+    std::copy_n(core.deviceUUID, uuid.size(), uuid.begin());
+    max_allocation = std::min(core.maxMemoryAllocationSize, buffers.maxBufferSize);
+    import_alignment = import.minImportedHostPointerAlignment;
+    subgroup_operations = core.subgroupSupportedOperations;
+    driver_ = concat(driver.driverName, driver.driverInfo[0] != '\0' ? " " : "", driver.driverInfo);
+}
+
+void Adapter::query_features() {
+    VkPhysicalDeviceFeatures2 all{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2};
+    VkPhysicalDeviceVulkan11Features v11{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_FEATURES};
+    VkPhysicalDeviceVulkan12Features v12{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES};
+    VkPhysicalDeviceDynamicRenderingFeatures rendering{
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_FEATURES};
+    VkPhysicalDeviceFaultFeaturesEXT fault{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_EXT};
+    chain(all, v11);
+    chain(all, v12);
+    if (api_version >= VK_API_VERSION_1_3 || features.dynamic_rendering_extension != VK_FALSE) chain(all, rendering);
+    if (features.device_fault_extension != VK_FALSE) chain(all, fault);
+    instance_.fn.GetPhysicalDeviceFeatures2(handle, &all);
+    features.add_chain(&all);
+}
+
+std::optional<uint32_t> Adapter::graphics_family() const {
+    for (uint32_t index = 0; index < families.size(); ++index) {
+        if (has_all(families[index].queueFlags, VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT)) return index;
+    }
+    return std::nullopt;
+}
+
+std::optional<uint32_t> Adapter::transfer_family() const {
+    // Video and optical-flow families may copy too, but a driver lists its copy engines first.
+    for (uint32_t index = 0; index < families.size(); ++index) {
+        const VkQueueFlags kinds = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT;
+        if ((families[index].queueFlags & kinds) == VK_QUEUE_TRANSFER_BIT) return index;
+    }
+    return std::nullopt;
+}
+
+Verdict Adapter::judge(const Route& route) const {
+    if (features.timelineSemaphore == VK_FALSE) return {0, "it needs Vulkan 1.2 with timeline semaphores"};
+    if (!graphics_family()) return {0, "it needs a queue family that can both draw and compute"};
+    return route.judge(architecture);
+}
+
+HeapBudgets Adapter::budgets(const HeapBytes& own_usage) const {
+    HeapBudgets result{.usage = own_usage};
+    for (uint32_t heap = 0; heap < memory.memoryHeapCount; ++heap) result.budget[heap] = memory.memoryHeaps[heap].size;
+    if (features.memory_budget_extension == VK_FALSE) return result;
+
+    VkPhysicalDeviceMemoryBudgetPropertiesEXT reported{
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT};
+    VkPhysicalDeviceMemoryProperties2 all{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PROPERTIES_2,
+                                          .pNext = &reported};
+    instance_.fn.GetPhysicalDeviceMemoryProperties2(handle, &all);
+    for (uint32_t heap = 0; heap < memory.memoryHeapCount; ++heap) {
+        if (reported.heapBudget[heap] != 0)
+            result.budget[heap] = std::min(result.budget[heap], reported.heapBudget[heap]);
+        result.usage[heap] = std::max(result.usage[heap], reported.heapUsage[heap]);
+    }
+    return result;
+}
+
+ferry_adapter_info Adapter::describe(const Route& route, const HeapBytes& own_usage) const {
+    const Verdict verdict = judge(route);
+    ferry_adapter_info info{FERRY_INIT(ferry_adapter_info),
+                            .type = adapter_type(properties.deviceType),
+                            .vendor_id = properties.vendorID,
+                            .device_id = properties.deviceID,
+                            .uma = architecture.uma,
+                            .cache_coherent_uma = architecture.cache_coherent_uma,
+                            .tile_based_renderer = architecture.tile_based_renderer,
+                            .resizable_bar = architecture.resizable_bar,
+                            .score = verdict.score};
+    std::copy(uuid.begin(), uuid.end(), info.uuid);
+    set_text(info.name, properties.deviceName);
+    set_text(info.driver, driver_);
+    set_text(info.reason, verdict.reason);
+
+    // A heap that holds only protected memory is no use to anyone here.
+    uint32_t usable_heaps = 0;
+    for (const VkMemoryType& type : std::span(memory.memoryTypes, memory.memoryTypeCount)) {
+        if (is_ordinary(type.propertyFlags)) usable_heaps |= 1U << type.heapIndex;
+    }
+    const HeapBudgets heaps = budgets(own_usage);
+    for (uint32_t heap = 0; heap < memory.memoryHeapCount; ++heap) {
+        if (!has_all(usable_heaps, 1U << heap)) continue;
+        const bool local = architecture.uma || has_all(memory.memoryHeaps[heap].flags, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT);
+        (local ? info.local_budget : info.system_budget) += heaps.budget[heap];
+        (local ? info.local_usage : info.system_usage) += heaps.usage[heap];
+    }
+    return info;
+}
+
+} // namespace ferry::vk

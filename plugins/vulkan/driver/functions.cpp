@@ -1,0 +1,24 @@
+#include "driver/functions.hpp"
+
+namespace ferry::vk {
+
+void Functions::load(PFN_vkGetInstanceProcAddr get, VkInstance instance) {
+    GetInstanceProcAddr = get;
+#define FERRY_LOAD(name) name = reinterpret_cast<PFN_vk##name>(get(instance, "vk" #name));
+    FERRY_INSTANCE_FUNCTIONS(FERRY_LOAD)
+#undef FERRY_LOAD
+}
+
+void Functions::load(VkDevice device, uint32_t api_version) {
+#define FERRY_LOAD(name) name = reinterpret_cast<PFN_vk##name>(GetDeviceProcAddr(device, "vk" #name));
+    FERRY_DEVICE_FUNCTIONS(FERRY_LOAD)
+#undef FERRY_LOAD
+    if (api_version < VK_API_VERSION_1_3) {
+        CmdBeginRendering =
+            reinterpret_cast<PFN_vkCmdBeginRendering>(GetDeviceProcAddr(device, "vkCmdBeginRenderingKHR"));
+        CmdEndRendering = reinterpret_cast<PFN_vkCmdEndRendering>(GetDeviceProcAddr(device, "vkCmdEndRenderingKHR"));
+        CmdBindVertexBuffers2 = nullptr;
+    }
+}
+
+} // namespace ferry::vk

@@ -1,0 +1,81 @@
+#include "memory/byte_copy.hpp"
+
+#include "abi.hpp"
+#include "bytes.hpp"
+#include "platform.hpp"
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+#endif
+
+namespace ferry::vk {
+namespace {
+
+constexpr uint64_t kCopyChunk = 256 * kKiB;
+
+#if defined(__x86_64__)
+// Each copies whole cache lines to an aligned address.
+[[gnu::target("avx512f")]] void stream_lines_avx512(std::byte* to, const std::byte* from, size_t size) {
+    for (size_t at = 0; at < size; at += sizeof(__m512i)) {
+        _mm512_stream_si512(reinterpret_cast<__m512i*>(to + at), _mm512_loadu_si512(from + at));
+    }
+}
+
+[[gnu::target("avx")]] void stream_lines_avx(std::byte* to, const std::byte* from, size_t size) {
+    for (size_t at = 0; at < size; at += sizeof(__m256i)) {
+        _mm256_stream_si256(reinterpret_cast<__m256i*>(to + at),
+                            _mm256_loadu_si256(reinterpret_cast<const __m256i*>(from + at)));
+    }
+}
+
+void stream_lines_sse2(std::byte* to, const std::byte* from, size_t size) {
+    for (size_t at = 0; at < size; at += sizeof(__m128i)) {
+        _mm_stream_si128(reinterpret_cast<__m128i*>(to + at),
+                         _mm_loadu_si128(reinterpret_cast<const __m128i*>(from + at)));
+    }
+}
+#endif
+
+void stream_lines(std::byte* to, const std::byte* from, size_t size) {
+#if defined(__x86_64__)
+    if (__builtin_cpu_supports("avx512f")) {
+        stream_lines_avx512(to, from, size);
+    } else if (__builtin_cpu_supports("avx")) {
+        stream_lines_avx(to, from, size);
+    } else {
+        stream_lines_sse2(to, from, size);
+    }
+    // Non-temporal stores are ordered with nothing, not even a later unlock or submit.
+    _mm_sfence();
+#else
+    std::memcpy(to, from, size);
+#endif
+}
+
+} // namespace
+
+void stream_bytes(std::byte* to, const std::byte* from, size_t size) {
+    const auto address = reinterpret_cast<uintptr_t>(to);
+    const size_t head = std::min<size_t>(size, align_up(address, kCacheLine) - address);
+    const size_t body = align_down(size - head, kCacheLine);
+    std::memcpy(to, from, head);
+    stream_lines(to + head, from + head, body);
+    std::memcpy(to + head + body, from + head + body, size - head - body);
+}
+
+void copy_many_bytes(std::byte* to, const std::byte* from, uint64_t size, Stores stores) {
+    const auto copy = [=](uint64_t begin, uint64_t end) {
+        if (from == nullptr) {
+            std::memset(to + begin, 0, end - begin);
+        } else if (stores == Stores::Streaming) {
+            stream_bytes(to + begin, from + begin, end - begin);
+        } else {
+            std::memcpy(to + begin, from + begin, end - begin);
+        }
+    };
+    if (size < kParallelCopy) return copy(0, size);
+    parallel_for(align_up(size, kCopyChunk) / kCopyChunk,
+                 [&](uint64_t first, uint64_t last) { copy(first * kCopyChunk, std::min(size, last * kCopyChunk)); });
+}
+
+} // namespace ferry::vk

@@ -1,0 +1,39 @@
+// What the plugins need of the operating system.
+#pragma once
+
+#include <sched.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <cstdlib>
+
+namespace ferry::vk {
+
+constexpr size_t kCacheLine = 64;
+constexpr size_t kShards = 16;
+
+/// Spreads threads over shards without thread-local storage, whose destructors would pin the module in memory.
+inline size_t current_shard() {
+    return static_cast<size_t>(sched_getcpu()) % kShards;
+}
+
+/// Without one of these variables, no Wayland connection can be made.
+inline bool wayland_is_reachable() {
+    return std::getenv("XDG_RUNTIME_DIR") != nullptr || std::getenv("WAYLAND_DISPLAY") != nullptr ||
+           std::getenv("WAYLAND_SOCKET") != nullptr;
+}
+
+inline size_t page_size() {
+    return static_cast<size_t>(sysconf(_SC_PAGESIZE));
+}
+
+/// A software driver's memory is ordinary pages, and faulting them in one by one dominates a first upload.
+inline void prefer_huge_pages(void* memory, size_t size) {
+    const size_t skip = (page_size() - reinterpret_cast<uintptr_t>(memory) % page_size()) % page_size();
+    if (size > skip)
+        madvise(static_cast<std::byte*>(memory) + skip, (size - skip) / page_size() * page_size(), MADV_HUGEPAGE);
+}
+
+} // namespace ferry::vk

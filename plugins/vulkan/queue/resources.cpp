@@ -1,0 +1,100 @@
+#include "queue/resources.hpp"
+
+namespace ferry::vk {
+namespace {
+
+ferry_texture_desc without_pointers(ferry_texture_desc desc) {
+    desc.data = nullptr;
+    desc.name = nullptr;
+    return desc;
+}
+
+VkImageSubresourceLayers layers_of(const Texture& texture, const ferry_region& region) {
+    const VkImageAspectFlags stencil = VK_IMAGE_ASPECT_STENCIL_BIT;
+    return {region.stencil != 0 ? stencil : texture.aspects & ~stencil, region.mip, region.layer, region.layers};
+}
+
+VkOffset3D offset_of(const ferry_region& region) {
+    return {static_cast<int32_t>(region.x), static_cast<int32_t>(region.y), static_cast<int32_t>(region.z)};
+}
+
+} // namespace
+
+Texture::Texture(const Context& context, const ferry_texture_desc& description, const ferry_format_info& format)
+    : desc(without_pointers(description)),
+      block{format.block_width, format.block_height, format.block_bytes},
+      aspects(aspects_of(desc.format)),
+      numeric(numeric_of(format)),
+      filterable(format.filterable != 0),
+      resting(desc.usage == FERRY_USAGE_TARGET ? target_layout() : shader_layout()),
+      context_(context) {
+    if (context.settings.breadcrumbs != FERRY_BREADCRUMBS_OFF) name = concat("texture \"", description.name, "\"");
+}
+
+VkImageView Texture::view(const VkImageSubresourceRange& range, VkImageViewType type) {
+    const std::lock_guard lock(views_mutex_);
+    for (const View& known : views_) {
+        const VkImageSubresourceRange& its = known.range;
+        if (known.type == type && its.aspectMask == range.aspectMask && its.baseMipLevel == range.baseMipLevel &&
+            its.levelCount == range.levelCount && its.baseArrayLayer == range.baseArrayLayer &&
+            its.layerCount == range.layerCount) {
+            return known.handle.get();
+        }
+    }
+    const VkImageViewCreateInfo info{.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
+                                     .image = image,
+                                     .viewType = type,
+                                     .format = to_vulkan(desc.format),
+                                     .subresourceRange = range};
+    views_.push_back(
+        {range, type,
+         context_.create(context_.fn.CreateImageView, context_.fn.DestroyImageView, info, "vkCreateImageView")});
+    return views_.back().handle.get();
+}
+
+VkExtent3D Texture::extent(uint32_t mip) const {
+    return {std::max(desc.width >> mip, 1U), std::max(desc.height >> mip, 1U), std::max(desc.depth >> mip, 1U)};
+}
+
+VkImageLayout Texture::shader_layout() const {
+    return has_all(desc.usage, FERRY_USAGE_STORAGE) ? VK_IMAGE_LAYOUT_GENERAL
+                                                    : VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL;
+}
+
+VkImageLayout Texture::target_layout() const {
+    return aspects == VK_IMAGE_ASPECT_COLOR_BIT ? VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL
+                                                : VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL;
+}
+
+VkImageMemoryBarrier Texture::transition(VkImageLayout from, VkImageLayout to) const {
+    return {.sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
+            .srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT,
+            .dstAccessMask = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT,
+            .oldLayout = from,
+            .newLayout = to,
+            .srcQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
+            .dstQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
+            .image = image,
+            .subresourceRange = everything()};
+}
+
+VkBufferImageCopy Texture::buffer_copy(const ferry_region& region, uint64_t offset) const {
+    const TexelBlock unit = block_of(region);
+    return {.bufferOffset = offset,
+            .bufferRowLength = static_cast<uint32_t>(region.row_pitch / unit.bytes * unit.width),
+            .bufferImageHeight = static_cast<uint32_t>(region.slice_pitch / region.row_pitch * unit.height),
+            .imageSubresource = layers_of(*this, region),
+            .imageOffset = offset_of(region),
+            .imageExtent = {region.width, region.height, region.depth}};
+}
+
+VkImageCopy image_copy(const Texture& source, const ferry_region& from, const Texture& destination,
+                       const ferry_region& to) {
+    return {layers_of(source, from),
+            offset_of(from),
+            layers_of(destination, to),
+            offset_of(to),
+            {from.width, from.height, from.depth}};
+}
+
+} // namespace ferry::vk

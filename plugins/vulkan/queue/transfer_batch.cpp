@@ -1,0 +1,216 @@
+#include "queue/transfer_batch.hpp"
+
+namespace ferry::vk {
+namespace {
+
+constexpr VkImageLayout kWriteLayout = VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL;
+
+// Past this many regions of one texture in one step, a barrier is cheaper than comparing against them all.
+constexpr uint32_t kMostBoxes = 256;
+
+bool regions_overlap(const ferry_region& a, const ferry_region& b) {
+    const auto axis = [&](uint32_t ferry_region::*start, uint32_t ferry_region::*size) {
+        return Range::sized(a.*start, a.*size).overlaps(Range::sized(b.*start, b.*size));
+    };
+    return a.mip == b.mip && axis(&ferry_region::layer, &ferry_region::layers) &&
+           axis(&ferry_region::x, &ferry_region::width) && axis(&ferry_region::y, &ferry_region::height) &&
+           axis(&ferry_region::z, &ferry_region::depth);
+}
+
+void record_clear(const Context& context, VkCommandBuffer commands, const Texture& texture) {
+    const VkImageSubresourceRange range = texture.everything();
+    const VkClearValue zero{};
+    if (texture.aspects == VK_IMAGE_ASPECT_COLOR_BIT) {
+        context.fn.CmdClearColorImage(commands, texture.image, kWriteLayout, &zero.color, 1, &range);
+    } else {
+        const VkClearDepthStencilValue depth{};
+        context.fn.CmdClearDepthStencilImage(commands, texture.image, kWriteLayout, &depth, 1, &range);
+    }
+}
+
+} // namespace
+
+void TransferBatch::Footprint::add(StepIndex at, Range touched) {
+    if (at > step) *this = {at, touched};
+    if (at == step) range = range.hull(touched);
+}
+
+TransferBatch::Step& TransferBatch::step(StepIndex index) {
+    const auto place = static_cast<size_t>(index);
+    if (place >= steps_.size()) steps_.resize(place + 1);
+    step_count_ = std::max(step_count_, place + 1);
+    return steps_[place];
+}
+
+uint32_t TransferBatch::visit(Buffer& buffer) {
+    uint32_t& index = buffer.visit[lane_];
+    if (index >= buffers_.size() || buffers_[index].buffer != &buffer) {
+        index = static_cast<uint32_t>(buffers_.size());
+        buffers_.push_back({.buffer = &buffer});
+    }
+    return index;
+}
+
+uint32_t TransferBatch::visit(Texture& texture) {
+    uint32_t& index = texture.visit[lane_];
+    if (index >= textures_.size() || textures_[index].texture != &texture) {
+        index = static_cast<uint32_t>(textures_.size());
+        textures_.push_back({.texture = &texture, .layout = std::exchange(texture.initial, texture.resting)});
+    }
+    return index;
+}
+
+TransferBatch::StepIndex TransferBatch::first_free(const TextureVisit& visit, VkImageLayout layout,
+                                                   const ferry_region* region) const {
+    if (visit.step == kNever || layout != visit.layout || layout == VK_IMAGE_LAYOUT_GENERAL) return visit.step + 1;
+    if (layout != kWriteLayout || visit.box_count == 0) return visit.step;
+    if (region == nullptr || visit.box_count >= kMostBoxes) return visit.step + 1;
+    for (uint32_t box = visit.last_box; box != kNoBox; box = boxes_[box].previous) {
+        if (regions_overlap(boxes_[box].region, *region)) return visit.step + 1;
+    }
+    return visit.step;
+}
+
+void TransferBatch::use(TextureVisit& visit, StepIndex at, VkImageLayout layout, const ferry_region* region) {
+    if (layout != visit.layout) step(at).transitions.push_back(visit.texture->transition(visit.layout, layout));
+    if (at > visit.step) visit = {.texture = visit.texture, .step = at};
+    visit.layout = layout;
+    if (layout != kWriteLayout) return;
+    if (region == nullptr) {
+        visit.box_count = kMostBoxes;
+        return;
+    }
+    boxes_.push_back({*region, visit.last_box});
+    visit.last_box = static_cast<uint32_t>(boxes_.size() - 1);
+    ++visit.box_count;
+}
+
+void TransferBatch::write(const Allocation& staged, Buffer& buffer, Range range) {
+    BufferVisit& to = buffers_[visit(buffer)];
+    const StepIndex at = std::max({to.read.first_free(range), to.untrimmable.first_free(range), to.written.step});
+    step(at).writes.push_back(
+        {staged.block->buffer.get(), buffer.handle, {staged.range.begin, buffer.base + range.begin, range.size()}});
+    to.written.add(at, range);
+}
+
+void TransferBatch::write(const Allocation& staged, Texture& texture, const ferry_region& region) {
+    TextureVisit& to = textures_[visit(texture)];
+    const StepIndex at = first_free(to, kWriteLayout, &region);
+    use(to, at, kWriteLayout, &region);
+    step(at).image_copies.push_back({.destination = texture.image,
+                                     .buffer = staged.block->buffer.get(),
+                                     .with_buffer = texture.buffer_copy(region, staged.range.begin)});
+}
+
+void TransferBatch::copy(const ferry_plugin_copy& copy) {
+    // Indices, since visiting the second side may move the first.
+    const uint32_t from = copy.src_buffer != nullptr ? visit(unwrap(copy.src_buffer)) : visit(unwrap(copy.src_texture));
+    const uint32_t to = copy.dst_buffer != nullptr ? visit(unwrap(copy.dst_buffer)) : visit(unwrap(copy.dst_texture));
+    const bool between_buffers = copy.src_buffer != nullptr && copy.dst_buffer != nullptr;
+    const Range read = Range::sized(copy.src_offset, copy.size);
+    const Range written = Range::sized(copy.dst_offset, copy.size);
+    const CopyLayouts layouts(copy);
+
+    StepIndex at = copy.src_buffer != nullptr ? buffers_[from].written.first_free(read)
+                                              : first_free(textures_[from], layouts.source, copy.src_region);
+    if (copy.dst_buffer != nullptr) {
+        const BufferVisit& target = buffers_[to];
+        const Footprint& rivals = between_buffers ? target.untrimmable : target.written;
+        at = std::max({at, target.read.first_free(written), rivals.first_free(written), target.written.step});
+    } else {
+        at = std::max(at, first_free(textures_[to], layouts.destination, copy.dst_region));
+    }
+
+    if (copy.src_buffer != nullptr) {
+        buffers_[from].read.add(at, read);
+    } else {
+        use(textures_[from], at, layouts.source, copy.src_region);
+    }
+    if (copy.dst_buffer != nullptr) {
+        buffers_[to].written.add(at, written);
+        if (!between_buffers) buffers_[to].untrimmable.add(at, written);
+    } else {
+        use(textures_[to], at, layouts.destination, copy.dst_region);
+    }
+
+    if (between_buffers) {
+        const Buffer& source = *buffers_[from].buffer;
+        const Buffer& target = *buffers_[to].buffer;
+        step(at).writes.push_back(
+            {source.handle, target.handle, {source.base + read.begin, target.base + written.begin, copy.size}});
+    } else {
+        step(at).image_copies.push_back(ImageCopy::from(copy));
+    }
+}
+
+void TransferBatch::zero(Buffer& buffer) {
+    // The buffer is new, so nothing comes before this. Its memory is padded to whole words.
+    const Range whole{0, align_up(buffer.size, sizeof(uint32_t))};
+    BufferVisit& to = buffers_[visit(buffer)];
+    to.written.add(0, whole);
+    to.untrimmable.add(0, whole);
+    std::vector<Fill>& fills = step(0).fills;
+    if (!fills.empty() && fills.back().buffer == buffer.handle && fills.back().range.end == buffer.base) {
+        fills.back().range.end += whole.size();
+    } else {
+        fills.push_back({buffer.handle, Range::sized(buffer.base, whole.size())});
+    }
+}
+
+void TransferBatch::zero(Texture& texture) {
+    use(textures_[visit(texture)], 0, kWriteLayout, nullptr);
+    step(0).clears.push_back(&texture);
+}
+
+void TransferBatch::settle(Texture& texture) {
+    visit(texture);
+    require_barrier();
+}
+
+void TransferBatch::record_writes(const Context& context, const CommandBuffer& commands,
+                                  std::span<const BufferWrite> writes) {
+    const std::span<const BufferWrite> merged = merger_.merge(writes);
+    for (size_t next = 0; next < merged.size();) {
+        const BufferWrite& first = merged[next];
+        regions_.clear();
+        for (; next < merged.size() && merged[next].source == first.source &&
+               merged[next].destination == first.destination;
+             ++next) {
+            regions_.push_back(merged[next].region);
+        }
+        context.fn.CmdCopyBuffer(commands.handle(), first.source, first.destination,
+                                 static_cast<uint32_t>(regions_.size()), regions_.data());
+    }
+    context.counters.copy_regions.add(merged.size());
+}
+
+void TransferBatch::record(const Context& context, const CommandBuffer& commands) {
+    for (size_t index = 0; index < step_count_; ++index) {
+        Step& current = steps_[index];
+        // Every earlier batch and list ended in a barrier, so the first step needs one only to change layouts.
+        if (index != 0 || !current.transitions.empty()) commands.barrier(Audience::Copies, current.transitions);
+        for (const Fill& fill : current.fills) {
+            context.fn.CmdFillBuffer(commands.handle(), fill.buffer, fill.range.begin, fill.range.size(), 0);
+        }
+        for (const Texture* texture : current.clears) record_clear(context, commands.handle(), *texture);
+        record_writes(context, commands, current.writes);
+        for (const ImageCopy& copy : current.image_copies) commands.copy(copy);
+        current.transitions.clear();
+        current.writes.clear();
+        current.fills.clear();
+        current.image_copies.clear();
+        current.clears.clear();
+    }
+    to_resting_.clear();
+    for (const TextureVisit& seen : textures_) {
+        if (seen.layout != seen.texture->resting)
+            to_resting_.push_back(seen.texture->transition(seen.layout, seen.texture->resting));
+    }
+    commands.barrier(Audience::GpuAndHost, to_resting_);
+    step_count_ = 0;
+    buffers_.clear();
+    textures_.clear();
+    boxes_.clear();
+}
+
+} // namespace ferry::vk

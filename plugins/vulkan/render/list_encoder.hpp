@@ -1,0 +1,42 @@
+#pragma once
+
+#include "render/recorder.hpp"
+
+namespace ferry::vk {
+
+/// Translates the host's command list into a recorder's command buffer.
+class ListEncoder {
+public:
+    ListEncoder(const Context& context, Recorder& recorder)
+        : context_(context),
+          fn_(context.fn),
+          recorder_(recorder),
+          hazards_(recorder.hazards),
+          commands_(recorder.commands.handle()) {}
+
+    void encode(const ferry_plugin_command* list, uint32_t count);
+
+private:
+    void declare(const ferry_plugin_work& work, const ferry_plugin_work* previous);
+    void declare(const ferry_plugin_binding& bound, Access access);
+    /// `rest` is the list from the command after the pass's first.
+    void begin_pass(const ferry_plugin_pass& pass, const ferry_plugin_command* rest);
+    void bind_shared_state(const ferry_plugin_work& work);
+    void bind_draw_state(const ferry_plugin_work& work);
+    void draw(const ferry_plugin_work& work);
+    void dispatch(const ferry_plugin_work& work);
+    void copy(const ferry_plugin_copy& copy);
+    void generate_mips(Texture& texture);
+
+    const Context& context_;
+    const Functions& fn_;
+    Recorder& recorder_;
+    HazardTracker& hazards_;
+    VkCommandBuffer commands_;
+    const ferry_plugin_work* bound_ = nullptr; ///< The last draw of this pass, whose state is still set.
+};
+
+/// The far corner of a mip, for a blit.
+VkOffset3D corner(VkExtent3D extent);
+
+} // namespace ferry::vk

@@ -1,0 +1,78 @@
+// The parts of a device, and what every table needs to reach them from C.
+#pragma once
+
+#include "render/pipeline_cache.hpp"
+#include "render/recorder.hpp"
+#include "upload/resource_maker.hpp"
+#include "upload/transfers.hpp"
+
+struct ferry_plugin_device {
+    template <typename... Arguments>
+    explicit ferry_plugin_device(const Arguments&... arguments) : context(arguments...) {}
+
+    ferry::vk::Context context;
+    ferry::vk::Heaps heaps{context};
+    ferry::vk::BlockPool blocks{context, heaps, [this] { scheduler.recycle(); }};
+    ferry::vk::SlabPool slabs{context, heaps, blocks};
+    ferry::vk::StagingRing ring{heaps, context.settings.staging_limit};
+    ferry::vk::RecorderPool recorders{context};
+    ferry::vk::PipelineCache pipelines{context};
+    ferry::vk::Stager stager{context, scheduler, ring};
+    ferry::vk::ResourceMaker maker{context, heaps, blocks, slabs, scheduler, stager};
+    ferry::vk::Transfers transfers{context, scheduler, ring, stager};
+    /// Last, so that it is destroyed first: it waits for the GPU, then returns its garbage to the parts above.
+    ferry::vk::Scheduler scheduler{context, ring};
+};
+
+namespace ferry::vk {
+
+using Device = ferry_plugin_device;
+
+/// The module's route, set by plugin_for.
+const Route& active_route();
+
+/// Turns the exception in flight into a result and a message. A loss that the driver reported marks `device`, if any.
+ferry_result report_exception(Device* device) noexcept;
+
+/// Runs the body of a table's slot, which returns a result or nothing.
+template <typename Body>
+ferry_result guarded(Device* device, Body body) noexcept {
+    try {
+        if constexpr (std::is_void_v<decltype(body())>) {
+            body();
+            return FERRY_OK;
+        } else {
+            return body();
+        }
+    } catch (...) {
+        return report_exception(device);
+    }
+}
+
+/// Gives an object to the host once `first_work` on it is under way. If that fails, the object is released like any
+/// other, since part of the work may have been recorded.
+template <typename Handle, typename Object, typename Work>
+Ticket hand_over(Device& device, std::unique_ptr<Object> made, Handle** handle, Work first_work) {
+    Object& object = *made.release();
+    try {
+        const Ticket ticket = first_work(object);
+        *handle = reinterpret_cast<Handle*>(&object);
+        return ticket;
+    } catch (...) {
+        device.scheduler.release(object);
+        throw;
+    }
+}
+
+template <typename Handle, typename Object>
+void hand_over(std::unique_ptr<Object> made, Handle** handle) {
+    *handle = reinterpret_cast<Handle*>(made.release());
+}
+
+extern const ferry_upload_interface kUploadTable;
+extern const ferry_fence_interface kFenceTable;
+extern const ferry_render_interface kRenderTable;
+extern const ferry_present_interface kPresentTable;
+extern const ferry_vulkan_interface kVulkanTable;
+
+} // namespace ferry::vk

@@ -1,0 +1,162 @@
+// The `upload` and `fence` interfaces.
+#include "tables/device.hpp"
+
+namespace ferry::vk {
+namespace {
+
+bool may_wait(uint32_t flags) {
+    return !has_all(flags, FERRY_NO_WAIT);
+}
+
+Access map_access(uint32_t access) {
+    return has_all(access, FERRY_MAP_WRITE) ? Access::Write : Access::Read;
+}
+
+ferry_result buffer_create(Device* device, const ferry_buffer_desc* desc, ferry_plugin_buffer** buffer,
+                           ferry_plugin_fence* fence) {
+    return guarded(device, [&] {
+        *fence = hand_over(*device, device->maker.buffer(*desc), buffer, [&](Buffer& made) {
+                     return has_all(desc->flags, FERRY_UNINITIALIZED) ? Ticket{} : device->transfers.zero(made);
+                 }).fence();
+    });
+}
+
+void buffer_destroy(Device* device, ferry_plugin_buffer* buffer) {
+    guarded(device, [&] { device->maker.release(unwrap(buffer)); });
+}
+
+ferry_result buffer_write(Device* device, ferry_plugin_buffer* buffer, uint64_t offset, const void* data, uint64_t size,
+                          uint32_t flags, ferry_plugin_fence* fence) {
+    return guarded(device, [&] {
+        *fence =
+            device->transfers
+                .write(unwrap(buffer), Range::sized(offset, size), static_cast<const std::byte*>(data), may_wait(flags))
+                .fence();
+    });
+}
+
+ferry_result buffer_map(Device* device, ferry_plugin_buffer* buffer, uint64_t offset, uint64_t size, uint32_t access,
+                        uint64_t timeout_ns, void** data) {
+    if (has_all(access, FERRY_MAP_READ) && !unwrap(buffer).reads_in_place) return FERRY_ERROR_UNSUPPORTED;
+    return guarded(device, [&]() -> ferry_result {
+        *data = device->transfers.map(unwrap(buffer), Range::sized(offset, size), map_access(access), timeout_ns);
+        return *data != nullptr ? FERRY_OK : FERRY_TIMEOUT;
+    });
+}
+
+ferry_result buffer_unmap(Device* device, ferry_plugin_buffer* buffer, uint64_t offset, uint64_t size,
+                          uint32_t access) {
+    return guarded(device,
+                   [&] { device->transfers.unmap(unwrap(buffer), Range::sized(offset, size), map_access(access)); });
+}
+
+ferry_result reserve(Device* device, uint64_t size, uint32_t flags, ferry_plugin_buffer** buffer, void** data) {
+    return guarded(device, [&] {
+        hand_over(device->maker.reserve(size, may_wait(flags)), buffer);
+        *data = unwrap(*buffer).mapped();
+    });
+}
+
+void query_format(Device* device, ferry_format format, ferry_format_info* info) {
+    describe_format(device->context, format, *info);
+}
+
+ferry_result texture_create(Device* device, const ferry_texture_desc* desc, const ferry_format_info* format,
+                            ferry_plugin_texture** texture, ferry_plugin_fence* fence) {
+    return guarded(device, [&] {
+        *fence = hand_over(*device, device->maker.texture(*desc, *format), texture, [&](Texture& made) {
+                     return has_all(desc->flags, FERRY_UNINITIALIZED)
+                                ? device->transfers.settle(made)
+                                : device->transfers.zero(made, may_wait(desc->flags));
+                 }).fence();
+    });
+}
+
+void texture_destroy(Device* device, ferry_plugin_texture* texture) {
+    guarded(device, [&] { device->scheduler.release(unwrap(texture), unwrap(texture).size); });
+}
+
+ferry_result texture_write(Device* device, ferry_plugin_texture* texture, const ferry_region* region, const void* data,
+                           uint32_t flags, ferry_plugin_fence* fence) {
+    return guarded(device, [&] {
+        *fence = device->transfers.write(unwrap(texture), *region, static_cast<const std::byte*>(data), may_wait(flags))
+                     .fence();
+    });
+}
+
+ferry_result copy_resources(Device* device, const ferry_plugin_copy* copy, ferry_plugin_fence* fence) {
+    return guarded(device, [&] { *fence = device->transfers.copy(*copy).fence(); });
+}
+
+void trim(Device* device) {
+    guarded(device, [&] {
+        {
+            const Scheduler::Lock lock = device->scheduler.lock_even_if_lost();
+            device->scheduler.collect();
+            device->ring.trim();
+        }
+        device->slabs.trim();
+        device->blocks.trim();
+    });
+}
+
+ferry_result buffer_import(Device* device, const ferry_buffer_desc* desc, ferry_plugin_buffer** buffer) {
+    return guarded(device, [&]() -> ferry_result {
+        hand_over(device->maker.import(*desc), buffer);
+        return *buffer != nullptr ? FERRY_OK : FERRY_ERROR_UNSUPPORTED;
+    });
+}
+
+ferry_result wait_for_fence(Device* device, ferry_plugin_fence fence, uint64_t timeout_ns) {
+    return guarded(device, [&]() -> ferry_result {
+        return device->scheduler.wait(Ticket::from(fence), timeout_ns) ? FERRY_OK : FERRY_TIMEOUT;
+    });
+}
+
+ferry_result flush(Device* device, ferry_plugin_fence* fence) {
+    return guarded(device, [&] {
+        {
+            const Scheduler::Lock lock = device->scheduler.lock();
+            device->scheduler.submit_all();
+            device->scheduler.collect();
+            if (fence != nullptr) *fence = device->scheduler.everything().fence();
+        }
+        device->blocks.age();
+    });
+}
+
+ferry_result join(Device* device, const ferry_plugin_fence* fences, uint32_t count, ferry_plugin_fence* joined) {
+    return guarded(device, [&] {
+        PerLane<uint64_t> latest;
+        for (const ferry_plugin_fence fence : std::span(fences, count)) {
+            const Ticket ticket = Ticket::from(fence);
+            latest[ticket.lane] = std::max(latest[ticket.lane], ticket.value);
+        }
+        const Scheduler::Lock lock = device->scheduler.lock();
+        *joined = device->scheduler
+                      .join({LaneId::Graphics, latest[LaneId::Graphics]}, {LaneId::Transfer, latest[LaneId::Transfer]})
+                      .fence();
+    });
+}
+
+} // namespace
+
+const ferry_upload_interface kUploadTable{FERRY_INIT(ferry_upload_interface),
+                                          .buffer_create = buffer_create,
+                                          .buffer_destroy = buffer_destroy,
+                                          .buffer_write = buffer_write,
+                                          .buffer_map = buffer_map,
+                                          .buffer_unmap = buffer_unmap,
+                                          .reserve = reserve,
+                                          .query_format = query_format,
+                                          .texture_create = texture_create,
+                                          .texture_destroy = texture_destroy,
+                                          .texture_write = texture_write,
+                                          .copy = copy_resources,
+                                          .trim = trim,
+                                          .buffer_import = buffer_import};
+
+const ferry_fence_interface kFenceTable{FERRY_INIT(ferry_fence_interface), .wait = wait_for_fence, .flush = flush,
+                                        .join = join};
+
+} // namespace ferry::vk

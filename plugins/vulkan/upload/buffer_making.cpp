@@ -1,0 +1,181 @@
+#include "upload/resource_maker.hpp"
+
+namespace ferry::vk {
+namespace {
+
+// Suits every vertex format and texel block, and lets a fill round its size up to whole words.
+constexpr uint64_t kLeastAlignment = 16;
+
+void place(Buffer& buffer, const Allocation& memory) {
+    buffer.memory = memory;
+    buffer.handle = memory.block->buffer.get();
+    buffer.base = memory.range.begin;
+}
+
+class CellBuffer final : public Buffer {
+public:
+    explicit CellBuffer(SlabPool& slabs) : slabs_(slabs) {}
+    ~CellBuffer() override {
+        if (cell.slab != nullptr) slabs_.free(cell);
+    }
+
+    SlabPool::Cell cell;
+
+private:
+    SlabPool& slabs_;
+};
+
+class BlockBuffer final : public Buffer {
+public:
+    explicit BlockBuffer(BlockPool& blocks) : blocks_(blocks) {}
+    ~BlockBuffer() override {
+        named = {};
+        if (memory.block != nullptr) blocks_.free(memory);
+    }
+
+    Owned<VkBuffer> named; ///< With debug names, each buffer has a VkBuffer of its own to carry the name.
+
+private:
+    BlockPool& blocks_;
+};
+
+/// Destroyed with the scheduler's lock held.
+class ReservedBuffer final : public Buffer {
+public:
+    explicit ReservedBuffer(Stager& stager) : stager_(stager) {}
+    ~ReservedBuffer() override {
+        if (memory.block != nullptr) stager_.give_back(memory);
+    }
+
+private:
+    Stager& stager_;
+};
+
+class ImportedBuffer final : public Buffer {
+public:
+    std::unique_ptr<Block> pages;
+};
+
+Purpose purpose_of(const ferry_buffer_desc& desc) {
+    if (desc.memory == FERRY_MEMORY_UPLOAD) return Purpose::Upload;
+    if (desc.memory == FERRY_MEMORY_READBACK) return Purpose::Readback;
+    return desc.size <= kSmallBuffer ? Purpose::SmallBuffer : Purpose::Buffer;
+}
+
+} // namespace
+
+uint64_t ResourceMaker::alignment_for(uint32_t usage) const {
+    uint64_t alignment = kLeastAlignment;
+    if (has_all(usage, FERRY_USAGE_UNIFORM))
+        alignment = std::max(alignment, context_.limits().minUniformBufferOffsetAlignment);
+    if (has_all(usage, FERRY_USAGE_STORAGE))
+        alignment = std::max(alignment, context_.limits().minStorageBufferOffsetAlignment);
+    return alignment;
+}
+
+void ResourceMaker::describe(Buffer& buffer, const ferry_buffer_desc& desc) const {
+    buffer.size = desc.size;
+    if (context_.settings.breadcrumbs != FERRY_BREADCRUMBS_OFF) buffer.name = concat("buffer \"", desc.name, "\"");
+}
+
+std::unique_ptr<Buffer> ResourceMaker::allocate(const ferry_buffer_desc& desc, Purpose purpose) {
+    const bool named = context_.settings.debug_names;
+    const uint64_t alignment = alignment_for(desc.usage);
+    if (!named && desc.size <= SlabPool::kLargestCell) {
+        auto buffer = std::make_unique<CellBuffer>(slabs_);
+        if (const auto cell = slabs_.allocate(purpose, desc.size, alignment)) {
+            buffer->cell = *cell;
+            place(*buffer, cell->allocation);
+            return buffer;
+        }
+    }
+    auto buffer = std::make_unique<BlockBuffer>(blocks_);
+    // Whole cache lines keep threads that fill neighbouring buffers out of each other's way.
+    VkMemoryRequirements needed{align_up(desc.size, kCacheLine), std::max<uint64_t>(alignment, kCacheLine), UINT32_MAX};
+    if (!named) {
+        place(*buffer, blocks_.allocate(purpose, needed));
+        return buffer;
+    }
+    buffer->named = heaps_.create_buffer(needed.size);
+    buffer->handle = buffer->named.get();
+    context_.fn.GetBufferMemoryRequirements(context_.device, buffer->handle, &needed);
+    needed.alignment = std::max(needed.alignment, kLeastAlignment);
+    buffer->memory = blocks_.allocate(purpose, needed);
+    check(context_.fn.BindBufferMemory(context_.device, buffer->handle, buffer->memory.block->memory.get(),
+                                       buffer->memory.range.begin),
+          "vkBindBufferMemory");
+    context_.name_object(VK_OBJECT_TYPE_BUFFER, handle_bits(buffer->handle), desc.name);
+    return buffer;
+}
+
+std::unique_ptr<Buffer> ResourceMaker::buffer(const ferry_buffer_desc& desc) {
+    scheduler_.check_alive();
+    const Purpose purpose = purpose_of(desc);
+    std::unique_ptr<Buffer> made = allocate(desc, purpose);
+    describe(*made, desc);
+    const Block& block = *made->memory.block;
+    const Placement& placement = heaps_.placement(purpose);
+    made->purpose = purpose;
+    made->writes_in_place = placement.writes_in_place && block.mapped != nullptr;
+    made->reads_in_place =
+        purpose == Purpose::Readback || (placement.reads_in_place && block.mapped != nullptr && block.cached());
+    return made;
+}
+
+std::unique_ptr<Buffer> ResourceMaker::import(const ferry_buffer_desc& desc) {
+    scheduler_.check_alive();
+    const bool borrowed = has_all(desc.flags, FERRY_BORROW);
+    if (context_.enabled.host_memory_extension == VK_FALSE || (!borrowed && !context_.route.imports_buffers))
+        return nullptr;
+
+    // The import is widened to the driver's alignment, which stays within the caller's own pages only up to a page.
+    const auto address = reinterpret_cast<uintptr_t>(desc.data);
+    const uint64_t granule = context_.adapter.import_alignment;
+    const Range pages{align_down(address, granule), align_up(address + desc.size, granule)};
+    if (address % (borrowed ? 1 : alignment_for(desc.usage)) != 0) return nullptr;
+    if (granule > page_size() && pages.size() != desc.size) return nullptr;
+
+    auto made = std::make_unique<ImportedBuffer>();
+    made->pages = heaps_.import(static_cast<const std::byte*>(desc.data) - (address - pages.begin), pages.size());
+    if (!made->pages) return nullptr;
+    place(*made, {made->pages.get(), Range::sized(address - pages.begin, desc.size)});
+    describe(*made, desc);
+    made->is_upload_source = borrowed;
+    context_.name_object(VK_OBJECT_TYPE_BUFFER, handle_bits(made->handle), desc.name);
+    context_.counters.bytes_imported.add(desc.size);
+    return made;
+}
+
+std::unique_ptr<Buffer> ResourceMaker::reserve(uint64_t size, bool may_wait) {
+    auto made = std::make_unique<ReservedBuffer>(stager_);
+    made->size = size;
+    made->purpose = Purpose::Staging;
+    made->is_upload_source = true;
+    Scheduler::Lock lock = scheduler_.lock();
+    place(*made, stager_.acquire(lock, size, {LaneId::Graphics, size, may_wait}));
+    return made;
+}
+
+std::unique_ptr<Buffer> ResourceMaker::wrap(const ferry_buffer_desc& desc, const ferry_vulkan_buffer& foreign) {
+    scheduler_.check_alive();
+    if (foreign.offset % alignment_for(desc.usage) != 0) {
+        fail(FERRY_ERROR_INVALID_ARGUMENT, "offset ", foreign.offset, " is not a multiple of ",
+             alignment_for(desc.usage));
+    }
+    auto made = std::make_unique<Buffer>();
+    made->handle = handle_from<VkBuffer>(foreign.buffer);
+    made->base = foreign.offset;
+    made->graphics_only = true;
+    describe(*made, desc);
+    return made;
+}
+
+void ResourceMaker::release(Buffer& buffer) {
+    if (buffer.purpose != Purpose::Staging)
+        return scheduler_.release(buffer, buffer.is_upload_source ? 0 : buffer.size);
+    const Scheduler::Lock lock = scheduler_.lock_even_if_lost();
+    const Ticket holder = scheduler_.release_locked(buffer);
+    if (holder.value != 0) scheduler_.lane(holder.lane).submission(holder.value).frees_staging = true;
+}
+
+} // namespace ferry::vk

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "memory/slab_pool.hpp"
+#include "upload/stager.hpp"
+
+namespace ferry::vk {
+
+/// Makes buffers and textures of each kind of memory, with undefined contents, and releases them.
+class ResourceMaker {
+public:
+    ResourceMaker(const Context& context, Heaps& heaps, BlockPool& blocks, SlabPool& slabs, Scheduler& scheduler,
+                  Stager& stager)
+        : context_(context), heaps_(heaps), blocks_(blocks), slabs_(slabs), scheduler_(scheduler), stager_(stager) {}
+
+    std::unique_ptr<Buffer> buffer(const ferry_buffer_desc& desc);
+    /// Null if the memory cannot be imported.
+    std::unique_ptr<Buffer> import(const ferry_buffer_desc& desc);
+    std::unique_ptr<Buffer> reserve(uint64_t size, bool may_wait);
+    std::unique_ptr<Buffer> wrap(const ferry_buffer_desc& desc, const ferry_vulkan_buffer& foreign);
+    std::unique_ptr<Texture> texture(const ferry_texture_desc& desc, const ferry_format_info& format);
+    std::unique_ptr<Texture> wrap(const ferry_texture_desc& desc, const ferry_format_info& format,
+                                  const ferry_vulkan_image& foreign, VkImageLayout current);
+
+    void release(Buffer& buffer);
+
+private:
+    [[nodiscard]] uint64_t alignment_for(uint32_t usage) const;
+    std::unique_ptr<Buffer> allocate(const ferry_buffer_desc& desc, Purpose purpose);
+    void describe(Buffer& buffer, const ferry_buffer_desc& desc) const;
+
+    const Context& context_;
+    Heaps& heaps_;
+    BlockPool& blocks_;
+    SlabPool& slabs_;
+    Scheduler& scheduler_;
+    Stager& stager_;
+};
+
+} // namespace ferry::vk

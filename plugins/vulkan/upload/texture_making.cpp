@@ -1,0 +1,96 @@
+#include "upload/resource_maker.hpp"
+
+namespace ferry::vk {
+namespace {
+
+class BlockTexture final : public Texture {
+public:
+    BlockTexture(const Context& context, const ferry_texture_desc& description, const ferry_format_info& format,
+                 BlockPool& blocks)
+        : Texture(context, description, format), blocks_(blocks) {}
+    ~BlockTexture() override {
+        destroy_views();
+        owned = {};
+        if (memory.block != nullptr) blocks_.free(memory);
+    }
+
+    Owned<VkImage> owned;
+    Allocation memory;
+
+private:
+    BlockPool& blocks_;
+};
+
+VkImageCreateInfo image_info(const ferry_texture_desc& desc) {
+    const bool cube = desc.type == FERRY_TEXTURE_CUBE || desc.type == FERRY_TEXTURE_CUBE_ARRAY;
+    return {.sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+            .flags = cube ? VkImageCreateFlags{VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT} : 0,
+            .imageType = desc.type == FERRY_TEXTURE_3D ? VK_IMAGE_TYPE_3D : VK_IMAGE_TYPE_2D,
+            .format = to_vulkan(desc.format),
+            .extent = {desc.width, desc.height, desc.depth},
+            .mipLevels = desc.mips,
+            .arrayLayers = desc.layers,
+            .samples = static_cast<VkSampleCountFlagBits>(desc.samples),
+            .tiling = VK_IMAGE_TILING_OPTIMAL,
+            .usage = image_usage(desc.usage, desc.format)};
+}
+
+void check_support(const Context& context, const ferry_texture_desc& desc, const ferry_format_info& format,
+                   const VkImageCreateInfo& info) {
+    if (desc.type == FERRY_TEXTURE_CUBE_ARRAY && context.enabled.imageCubeArray == VK_FALSE) {
+        fail(FERRY_ERROR_UNSUPPORTED, "a cube array needs the feature imageCubeArray");
+    }
+    VkImageFormatProperties most{};
+    const VkResult result = context.fn.GetPhysicalDeviceImageFormatProperties(
+        context.adapter.handle, info.format, info.imageType, info.tiling, info.usage, info.flags, &most);
+    if (result != VK_SUCCESS || desc.width > most.maxExtent.width || desc.height > most.maxExtent.height ||
+        desc.depth > most.maxExtent.depth || desc.layers > most.maxArrayLayers || desc.mips > most.maxMipLevels ||
+        !has_all(most.sampleCounts, desc.samples)) {
+        fail(FERRY_ERROR_UNSUPPORTED, "the adapter has no ", format.name,
+             " texture of this type, size, usage and sample count");
+    }
+}
+
+} // namespace
+
+std::unique_ptr<Texture> ResourceMaker::texture(const ferry_texture_desc& desc, const ferry_format_info& format) {
+    scheduler_.check_alive();
+    VkImageCreateInfo info = image_info(desc);
+    check_support(context_, desc, format, info);
+    auto made = std::make_unique<BlockTexture>(context_, desc, format, blocks_);
+    // Sharing an image that the GPU writes can cost its compression, and only a graphics queue may copy depth.
+    made->graphics_only = desc.usage != FERRY_USAGE_SAMPLED || made->aspects != VK_IMAGE_ASPECT_COLOR_BIT;
+    if (!made->graphics_only) context_.share_between_queues(info);
+    made->owned = context_.create(context_.fn.CreateImage, context_.fn.DestroyImage, info, "vkCreateImage");
+    made->image = made->owned.get();
+
+    VkMemoryRequirements needed{};
+    context_.fn.GetImageMemoryRequirements(context_.device, made->image, &needed);
+    made->memory = blocks_.allocate(Purpose::Texture, needed);
+    made->size = needed.size;
+    check(context_.fn.BindImageMemory(context_.device, made->image, made->memory.block->memory.get(),
+                                      made->memory.range.begin),
+          "vkBindImageMemory");
+    context_.name_object(VK_OBJECT_TYPE_IMAGE, handle_bits(made->image), desc.name);
+    return made;
+}
+
+std::unique_ptr<Texture> ResourceMaker::wrap(const ferry_texture_desc& desc, const ferry_format_info& format,
+                                             const ferry_vulkan_image& foreign, VkImageLayout current) {
+    scheduler_.check_alive();
+    if (foreign.format != VK_FORMAT_UNDEFINED && foreign.format != static_cast<uint32_t>(to_vulkan(desc.format))) {
+        fail(FERRY_ERROR_INVALID_ARGUMENT, "VkFormat ", foreign.format, " is not the descriptor's format, ",
+             format.name);
+    }
+    if (foreign.layout == VK_IMAGE_LAYOUT_PREINITIALIZED) {
+        fail(FERRY_ERROR_INVALID_ARGUMENT, "an image cannot be left in VK_IMAGE_LAYOUT_PREINITIALIZED");
+    }
+    auto made = std::make_unique<Texture>(context_, desc, format);
+    made->image = handle_from<VkImage>(foreign.image);
+    made->graphics_only = true;
+    made->initial = current;
+    if (foreign.layout != VK_IMAGE_LAYOUT_UNDEFINED) made->resting = static_cast<VkImageLayout>(foreign.layout);
+    return made;
+}
+
+} // namespace ferry::vk

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "upload/stager.hpp"
+
+namespace ferry::vk {
+
+/// Writes, copies and mappings: in place where that is safe, else staged and batched on the better lane.
+class Transfers {
+public:
+    Transfers(const Context& context, Scheduler& scheduler, StagingRing& ring, Stager& stager)
+        : context_(context), scheduler_(scheduler), ring_(ring), stager_(stager) {}
+
+    Ticket write(Buffer& buffer, Range range, const std::byte* data, bool may_wait);
+    /// Writes zeros if `data` is null.
+    Ticket write(Texture& texture, const ferry_region& region, const std::byte* data, bool may_wait);
+    Ticket copy(const ferry_plugin_copy& copy);
+
+    /// For resources that are new.
+    Ticket zero(Buffer& buffer);
+    Ticket zero(Texture& texture, bool may_wait);
+    Ticket settle(Texture& texture);
+
+    /// Null if the timeout passes.
+    std::byte* map(Buffer& buffer, Range range, Access access, uint64_t timeout_ns);
+    void unmap(Buffer& buffer, Range range, Access access);
+
+private:
+    bool write_in_place(Buffer& buffer, Range range, const std::byte* data);
+    bool write_by_atoms(Buffer& buffer, Range range, const std::byte* data);
+    Ticket record(LaneId lane, const Allocation& staged, Buffer& buffer, Range range);
+    Ticket record(LaneId lane, const Allocation& staged, Texture& texture, const TexturePiece& piece);
+    template <typename Size, typename Fill, typename Record>
+    Ticket stage(Scheduler::Lock& lock, Stager::Request request, uint64_t count, Size size_of, Fill fill,
+                 Record record_piece);
+
+    LaneId lane_for_upload(const Resource& target, uint64_t size);
+    LaneId lane_for_copy(const ferry_plugin_copy& copy, const Resource& source, const Resource& target);
+    [[nodiscard]] VkExtent3D transfer_granularity() const;
+    [[nodiscard]] bool transfer_lane_can_copy(const Texture& texture, const ferry_region& region) const;
+
+    const Context& context_;
+    Scheduler& scheduler_;
+    StagingRing& ring_;
+    Stager& stager_;
+};
+
+/// For breadcrumbs.
+std::string describe_range(Range range);
+std::string describe_region(const ferry_region& region);
+
+} // namespace ferry::vk
