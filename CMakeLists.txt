@@ -21,7 +21,10 @@ if(FERRY_BUILD_TESTS)
     include(cmake/Testing.cmake)
 endif()
 
+set(FERRY_BACKENDS discrete-path uma-path coherent-uma-path)
 add_subdirectory(abi)
+add_subdirectory(plugins)
+add_subdirectory(host)
 
 if(FERRY_BUILD_TOOLS)
     add_subdirectory(tests/gpu-sim)

@@ -1,0 +1,267 @@
+// resource.h, upload.h and stream.h.
+#include <ferry/ferry.h>
+
+#include "device/device_handles.hpp"
+#include "upload/checked_copy.hpp"
+#include "upload/creation.hpp"
+#include "upload/reads.hpp"
+#include "upload/writes.hpp"
+
+using namespace ferry::host;
+
+namespace {
+
+constexpr uint32_t kWriteFlags = FERRY_NO_WAIT | FERRY_BORROW;
+
+/// Runs `body` on a pinned resource, and names the action and the resource in any error.
+template <typename Object, typename Body>
+decltype(auto) act_on(HandleTable<Object>& table, uint64_t handle, const char* action, Body body) {
+    const Pin<Object> resource = table.pin(handle);
+    return about([&] { return fmt::format("{} {}", action, resource->label()); }, [&] { return body(*resource); });
+}
+
+template <typename Desc, typename Handle>
+ferry_result create_one(ferry_device device, const Desc* desc, Handle* handle, const char* what, ferry_fence* fence) {
+    if (handle != nullptr) *handle = {};
+    return with_fence(device, fence,
+                      [&](Device& owner) { return create_resource(owner, read_desc(desc), output(handle, what)); });
+}
+
+/// `copy` checks its target, and copies the reservation's bytes there.
+template <typename Copy>
+ferry_plugin_fence commit(Device& device, ferry_reservation handle, Copy copy) {
+    const Pin<Reservation> reservation = device.reservations.pin(handle.id);
+    const std::lock_guard lock(reservation->mutex);
+    device.reservations.pin(handle.id); // Fails if another thread ended it while this one waited for the lock.
+    const ferry_plugin_fence fence = copy(*reservation);
+    reservation.retire(handle.id);
+    return fence;
+}
+
+} // namespace
+
+ferry_result ferry_buffer_create(ferry_device device, const ferry_buffer_desc* desc, ferry_buffer* buffer,
+                                 ferry_fence* fence) {
+    return create_one(device, desc, buffer, "buffer", fence);
+}
+
+ferry_result ferry_texture_create(ferry_device device, const ferry_texture_desc* desc, ferry_texture* texture,
+                                  ferry_fence* fence) {
+    return create_one(device, desc, texture, "texture", fence);
+}
+
+ferry_result ferry_batch_create(ferry_device device, const ferry_batch_desc* desc, ferry_fence* fence) {
+    return with_fence(device, fence, [&](Device& owner) { return create_batch(owner, read_desc(desc)); });
+}
+
+ferry_result ferry_buffer_destroy(ferry_device device, ferry_buffer buffer) {
+    return with_device(device, [&](Device& owner) {
+        const Pin<Buffer> pinned = owner.buffers.pin_optional(buffer.id);
+        if (!pinned) return;
+        if (pinned->origin == BufferOrigin::Arena) invalid("{} belongs to an arena, and goes with it", pinned->label());
+        pinned.retire(buffer.id);
+        owner.streamer.cancel_all_for(*pinned);
+    });
+}
+
+ferry_result ferry_texture_destroy(ferry_device device, ferry_texture texture) {
+    return with_device(device, [&](Device& owner) {
+        if (const Pin<Texture> pinned = owner.textures.take(texture.id)) owner.streamer.cancel_all_for(*pinned);
+    });
+}
+
+ferry_result ferry_buffer_write(ferry_device device, ferry_buffer buffer, uint64_t offset, const void* data,
+                                uint64_t size, uint32_t flags, ferry_fence* fence) {
+    return with_fence(device, fence, [&](Device& owner) {
+        return act_on(owner.buffers, buffer.id, "write to", [&](Buffer& target) -> ferry_plugin_fence {
+            check_flags(flags, kWriteFlags, "flags");
+            check_range(offset, size, target.size);
+            target.check_writable();
+            if (size == 0) return 0;
+            check_data(data);
+            owner.prepare(target);
+            return write_buffer(owner, target, offset, data, size, flags);
+        });
+    });
+}
+
+ferry_result ferry_texture_write(ferry_device device, ferry_texture texture, const ferry_region* region,
+                                 const void* data, uint64_t size, uint32_t flags, ferry_fence* fence) {
+    return with_fence(device, fence, [&](Device& owner) {
+        return act_on(owner.textures, texture.id, "write to", [&](Texture& target) {
+            check_flags(flags, kWriteFlags, "flags");
+            const Region checked(target.desc, region);
+            checked.check_fits(size);
+            check_data(data);
+            owner.prepare(target);
+            return write_texture(owner, target, checked, data, flags);
+        });
+    });
+}
+
+ferry_result ferry_buffer_read(ferry_device device, ferry_buffer buffer, uint64_t offset, void* data, uint64_t size) {
+    return with_device(device, [&](Device& owner) {
+        act_on(owner.buffers, buffer.id, "read from", [&](Buffer& source) {
+            check_range(offset, size, source.size);
+            if (size == 0) return;
+            check_data(data);
+            owner.prepare(source);
+            read_buffer(owner, source, offset, {static_cast<std::byte*>(data), size});
+        });
+    });
+}
+
+ferry_result ferry_texture_read(ferry_device device, ferry_texture texture, const ferry_region* region, void* data,
+                                uint64_t size) {
+    return with_device(device, [&](Device& owner) {
+        act_on(owner.textures, texture.id, "read from", [&](Texture& source) {
+            const Region checked(source.desc, region);
+            checked.check_fits(size);
+            check_data(data);
+            owner.prepare(source);
+            read_texture(owner, source, checked, static_cast<std::byte*>(data));
+        });
+    });
+}
+
+ferry_result ferry_copy(ferry_device device, const ferry_copy_desc* desc, ferry_fence* fence) {
+    return with_fence(device, fence, [&](Device& owner) {
+        const CheckedCopy copy(owner, desc);
+        return about([&] { return copy.label(); },
+                     [&] {
+                         owner.prepare(copy.source.resource());
+                         owner.prepare(copy.target.resource());
+                         return owner.copy(copy.for_plugin());
+                     });
+    });
+}
+
+ferry_result ferry_buffer_map(ferry_device device, ferry_buffer buffer, uint32_t access, uint64_t timeout_ns,
+                              void** data) {
+    return with_device(device, [&](Device& owner) {
+        return act_on(owner.buffers, buffer.id, "map", [&](Buffer& target) {
+            void*& out = output(data, "data");
+            check_flags(access, FERRY_MAP_READ | FERRY_MAP_WRITE, "access");
+            if (access == 0) invalid("access is 0; give FERRY_MAP_READ, FERRY_MAP_WRITE or both");
+            if (target.memory == FERRY_MEMORY_DEVICE)
+                invalid("only a buffer created with FERRY_MEMORY_UPLOAD or FERRY_MEMORY_READBACK can be mapped");
+            if (target.memory == FERRY_MEMORY_UPLOAD && access != FERRY_MAP_WRITE) {
+                invalid("upload memory may be uncached, so it is mapped for writing alone; use ferry_buffer_read");
+            }
+            owner.prepare(target);
+            void* mapped = nullptr;
+            const ferry_result result = owner.tables.upload.buffer_map(owner.native(), target.native.get(), 0,
+                                                                       target.size, access, timeout_ns, &mapped);
+            if (result != FERRY_TIMEOUT) check(result);
+            if (result == FERRY_OK) {
+                if (uint32_t unmapped = 0; !target.mapped_access.compare_exchange_strong(unmapped, access)) {
+                    fail(FERRY_ERROR_INVALID_STATE, "another thread mapped it meanwhile");
+                }
+                out = mapped;
+            }
+            return done_or_timeout(result == FERRY_OK, "the buffer's work is not done yet");
+        });
+    });
+}
+
+ferry_result ferry_buffer_unmap(ferry_device device, ferry_buffer buffer) {
+    return with_device(device, [&](Device& owner) {
+        act_on(owner.buffers, buffer.id, "unmap", [&](Buffer& target) {
+            const uint32_t access = target.mapped_access.exchange(0);
+            if (access == 0) fail(FERRY_ERROR_INVALID_STATE, "it is not mapped");
+            check(owner.tables.upload.buffer_unmap(owner.native(), target.native.get(), 0, target.size, access));
+        });
+    });
+}
+
+ferry_result ferry_reserve(ferry_device device, uint64_t size, uint32_t flags, ferry_reservation* reservation,
+                           void** data) {
+    return with_device(device, [&](Device& owner) {
+        about([] { return "reserve"; },
+              [&] {
+                  ferry_reservation& handle = output(reservation, "reservation");
+                  void*& memory = output(data, "data");
+                  check_flags(flags, FERRY_NO_WAIT, "flags");
+                  if (size == 0) invalid("size is 0");
+                  if (size > owner.info.staging_limit) {
+                      invalid(
+                          "{} bytes are more than the staging limit of {}; reserve in pieces, or raise staging_limit",
+                          size, owner.info.staging_limit);
+                  }
+                  handle.id = owner.reservations.make([&](Reservation& made) {
+                      ferry_plugin_buffer* buffer = nullptr;
+                      check(owner.tables.upload.reserve(owner.native(), size, flags, &buffer, &memory));
+                      made.native = own(owner, buffer);
+                      made.size = size;
+                  });
+              });
+    });
+}
+
+ferry_result ferry_commit_buffer(ferry_device device, ferry_reservation reservation, ferry_buffer buffer,
+                                 uint64_t offset, ferry_fence* fence) {
+    return with_fence(device, fence, [&](Device& owner) {
+        return commit(owner, reservation, [&](const Reservation& source) {
+            return act_on(owner.buffers, buffer.id, "commit to", [&](Buffer& target) {
+                check_range(offset, source.size, target.size);
+                target.check_writable();
+                owner.prepare(target);
+                return copy_into(owner, source.native.get(), source.size, target, offset);
+            });
+        });
+    });
+}
+
+ferry_result ferry_commit_texture(ferry_device device, ferry_reservation reservation, ferry_texture texture,
+                                  const ferry_region* region, ferry_fence* fence) {
+    return with_fence(device, fence, [&](Device& owner) {
+        return commit(owner, reservation, [&](const Reservation& source) {
+            return act_on(owner.textures, texture.id, "commit to", [&](Texture& target) {
+                const Region checked(target.desc, region);
+                checked.check_fits(source.size);
+                checked.check_suits_gpu(0);
+                owner.prepare(target);
+                return copy_into(owner, source.native.get(), target, checked);
+            });
+        });
+    });
+}
+
+ferry_result ferry_reservation_cancel(ferry_device device, ferry_reservation reservation) {
+    return with_device(device, [&](Device& owner) {
+        if (reservation.id != 0)
+            commit(owner, reservation, [](const Reservation& /*source*/) { return ferry_plugin_fence{0}; });
+    });
+}
+
+ferry_result ferry_stream_enqueue(ferry_device device, const ferry_stream_desc* desc, ferry_stream* stream) {
+    if (stream != nullptr) *stream = {};
+    return with_device(device, [&](Device& owner) {
+        StreamJob job{.desc = read_desc(desc)};
+        const ferry_stream_desc& given = job.desc;
+        if ((given.buffer.id != 0) == (given.texture.id != 0))
+            invalid("stream: give exactly one of buffer and texture");
+        job.buffer = owner.buffers.pin_optional(given.buffer.id);
+        job.texture = owner.textures.pin_optional(given.texture.id);
+        about([&] { return "stream to " + job.target().label(); },
+              [&] {
+                  check_data(given.data);
+                  if (given.size == 0) invalid("size is 0");
+                  if (job.buffer ? given.region != nullptr : given.offset != 0)
+                      invalid("a buffer takes an offset, and a texture a region");
+                  job.target().check_unmapped();
+                  if (job.texture) return job.region.emplace(job.texture->desc, given.region).check_fits(given.size);
+                  check_range(given.offset, given.size, job.buffer->size);
+                  job.buffer->check_writable();
+              });
+        owner.streamer.enqueue(std::move(job), stream);
+    });
+}
+
+ferry_result ferry_stream_cancel(ferry_device device, ferry_stream stream) {
+    return with_device(device, [&](Device& owner) { owner.streamer.cancel(stream); });
+}
+
+ferry_result ferry_stream_set_budget(ferry_device device, uint64_t bytes) {
+    return with_device(device, [&](Device& owner) { owner.streamer.set_budget(bytes); });
+}

@@ -1,0 +1,76 @@
+// The one error channel: exceptions inside, and a result with a per-thread message at the ABI.
+#pragma once
+
+#include <ferry/core.h>
+#include <spdlog/fmt/fmt.h>
+
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+
+namespace ferry::host {
+
+class Error : public std::runtime_error {
+public:
+    Error(ferry_result code, const std::string& message) : std::runtime_error(message), code_(code) {}
+    [[nodiscard]] ferry_result code() const { return code_; }
+
+private:
+    ferry_result code_;
+};
+
+[[noreturn, gnu::cold]] void throw_formatted(ferry_result code, fmt::string_view format, fmt::format_args arguments);
+
+template <typename... Arguments>
+[[noreturn]] void fail(ferry_result code, fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+    throw_formatted(code, format, fmt::make_format_args(arguments...));
+}
+
+template <typename... Arguments>
+[[noreturn]] void invalid(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+    throw_formatted(FERRY_ERROR_INVALID_ARGUMENT, format, fmt::make_format_args(arguments...));
+}
+
+const char* last_error();
+void set_last_error(std::string_view message);
+
+/// ferry_host.set_error
+void set_plugin_error(const char* message);
+[[noreturn, gnu::cold]] void throw_plugin_error(ferry_result result);
+
+/// Throws what a plugin has just reported.
+inline void check(ferry_result result) {
+    if (result != FERRY_OK) throw_plugin_error(result);
+}
+
+/// The exception in flight, as an Error.
+Error current_error();
+/// Makes the exception in flight this thread's last error, and returns its code.
+ferry_result report_exception() noexcept;
+
+/// Runs `body`, and puts the text of `subject()` in front of any error from it.
+template <typename Subject, typename Body>
+decltype(auto) about(Subject subject, Body body) {
+    try {
+        return body();
+    } catch (const Error& error) {
+        throw Error(error.code(), fmt::format("{}: {}", subject(), error.what()));
+    }
+}
+
+/// Runs the body of an exported function, which returns a result or nothing.
+template <typename Body>
+ferry_result guarded(Body body) noexcept {
+    try {
+        if constexpr (std::is_void_v<decltype(body())>) {
+            body();
+            return FERRY_OK;
+        } else {
+            return body();
+        }
+    } catch (...) {
+        return report_exception();
+    }
+}
+
+} // namespace ferry::host

@@ -1,0 +1,28 @@
+// What the host needs of the operating system, apart from what Boost gives.
+#pragma once
+
+#include <sched.h>
+
+#include <cstddef>
+#include <optional>
+#include <string>
+
+namespace ferry::host {
+
+constexpr size_t kCacheLine = 64;
+constexpr size_t kShards = 16;
+
+/// Threads that run at the same time get different shards, as far as there are shards.
+inline size_t current_shard() {
+    return static_cast<size_t>(sched_getcpu()) % kShards;
+}
+
+/// Nothing if the variable is unset or empty, or if the process runs with raised privileges.
+std::optional<std::string> environment(const char* name);
+
+/// Fails unless the file is a shared library with all its segments. The loader would crash on a truncated one.
+void check_library_file(const std::string& path);
+
+bool library_is_mapped(const std::string& path);
+
+} // namespace ferry::host

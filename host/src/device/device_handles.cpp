@@ -1,0 +1,72 @@
+#include "device/device_handles.hpp"
+
+#include "base/text.hpp"
+
+namespace ferry::host {
+namespace {
+
+std::mutex slots_mutex;
+uint64_t handles_opened = 0;
+
+} // namespace
+
+std::array<HolderSlot, kMostDeviceHandles> holder_slots;
+
+ferry_device open_handle(Holder holder) {
+    const std::lock_guard lock(slots_mutex);
+    for (size_t index = 0; index < holder_slots.size(); ++index) {
+        HolderSlot& slot = holder_slots[index];
+        if (slot.holder != nullptr) continue;
+        const uint64_t payload = (++handles_opened * kMostDeviceHandles + index) & kPayloadMask;
+        const ferry_device device{handle_prefix(holder.device->identity.value, Kind::Device) | payload};
+        slot.holder = new Holder(std::move(holder));
+        slot.told_of_loss = false;
+        slot.handle = device.id;
+        return device;
+    }
+    holder.device->device_log->remove(holder.logger);
+    fail(FERRY_ERROR_OUT_OF_MEMORY, "the limit of {} device handles is reached; destroy some", kMostDeviceHandles);
+}
+
+void close_handle(ferry_device device) {
+    if (DeviceCall(device).device().streamer.is_own_thread()) {
+        fail(FERRY_ERROR_INVALID_STATE, "a device cannot be destroyed from its own stream callback");
+    }
+    HolderSlot& slot = holder_slots[device.id % kMostDeviceHandles];
+    if (uint64_t expected = device.id; !slot.handle.compare_exchange_strong(expected, 0)) {
+        reject_handle(device.id, handle_prefix(Identity::None, Kind::Device));
+    }
+    for (const HolderSlot::Calls& calls : slot.calls) {
+        while (calls.running.load() != 0) std::this_thread::sleep_for(std::chrono::microseconds(100));
+    }
+    std::unique_ptr<Holder> holder;
+    {
+        const std::lock_guard lock(slots_mutex);
+        holder.reset(std::exchange(slot.holder, nullptr));
+    }
+    // The logger stays until the device is gone, to hear what validation has to say about its destruction.
+    const std::shared_ptr<DeviceLog> device_log = holder->device->device_log;
+    holder->device.reset();
+    device_log->remove(holder->logger);
+}
+
+void DeviceCall::tell_of_loss(ferry_device device) {
+    if (slot_.told_of_loss.exchange(true)) return;
+    const std::string message = last_error();
+    const Holder& holder = *slot_.holder;
+    ferry_loss_report report = holder.device->loss_report();
+
+    // The callback may destroy the device, so it runs after the call has ended, on copies.
+    const std::array fields{&report.reason, &report.last_finished, &report.first_unfinished, &report.unfinished,
+                            &report.fault};
+    std::array<std::string, std::tuple_size_v<decltype(fields)>> copies;
+    for (size_t index = 0; index < fields.size(); ++index)
+        *fields[index] = (copies[index] = or_empty(*fields[index])).c_str();
+    const ferry_loss_callback callback = holder.on_loss;
+    void* const user = holder.user;
+    leave();
+    if (callback != nullptr) callback(user, device, &report);
+    set_last_error(message);
+}
+
+} // namespace ferry::host

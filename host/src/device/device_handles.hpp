@@ -1,0 +1,98 @@
+// The application's handles to devices. Each holder of a shared device has its own.
+#pragma once
+
+#include "device/device.hpp"
+
+namespace ferry::host {
+
+struct Holder {
+    std::shared_ptr<Device> device;
+    Logger logger;
+    ferry_loss_callback on_loss = nullptr;
+    void* user = nullptr;
+};
+
+/// Slots are never freed, so even a wild handle leads to valid memory.
+struct HolderSlot {
+    struct alignas(kCacheLine) Calls {
+        std::atomic<uint32_t> running{0};
+    };
+
+    std::atomic<uint64_t> handle{0};
+    Holder* holder = nullptr;
+    std::atomic<bool> told_of_loss{false};
+    std::array<Calls, kShards> calls;
+};
+
+constexpr size_t kMostDeviceHandles = 1024;
+extern std::array<HolderSlot, kMostDeviceHandles> holder_slots;
+
+ferry_device open_handle(Holder holder);
+/// Waits for the calls that are running on the handle.
+void close_handle(ferry_device device);
+
+/// Keeps the handle's device alive for the length of one call, at the cost of two atomic operations on a line that no
+/// other core is using.
+class DeviceCall {
+public:
+    explicit DeviceCall(ferry_device device)
+        : slot_(holder_slots[device.id % kMostDeviceHandles]), running_(&slot_.calls[current_shard()].running) {
+        // close_handle clears the handle and then reads the counts; this does the reverse, so one of them sees the
+        // other.
+        running_->fetch_add(1);
+        if (device.id == 0 || slot_.handle.load() != device.id) {
+            leave();
+            reject_handle(device.id, handle_prefix(Identity::None, Kind::Device));
+        }
+    }
+    DeviceCall(const DeviceCall&) = delete;
+    DeviceCall& operator=(const DeviceCall&) = delete;
+    ~DeviceCall() { leave(); }
+
+    [[nodiscard]] Device& device() const { return *slot_.holder->device; }
+    /// Runs the holder's loss callback, after ending the call, if it has not run yet.
+    void tell_of_loss(ferry_device device);
+
+private:
+    void leave() {
+        if (running_ != nullptr) std::exchange(running_, nullptr)->fetch_sub(1, std::memory_order_release);
+    }
+
+    HolderSlot& slot_;
+    std::atomic<uint32_t>* running_;
+};
+
+/// Runs the body of an exported function that takes a device.
+template <typename Body>
+ferry_result with_device(ferry_device device, Body body) noexcept {
+    return guarded([&] {
+        DeviceCall call(device);
+        const ferry_result result = guarded([&] { return body(call.device()); });
+        if (result == FERRY_ERROR_DEVICE_LOST || result == FERRY_ERROR_SUBMIT_FAILED) call.tell_of_loss(device);
+        return result;
+    });
+}
+
+/// The same, for a body that returns a plugin's fence.
+template <typename Body>
+ferry_result with_fence(ferry_device handle, ferry_fence* fence, Body body) noexcept {
+    if (fence != nullptr) *fence = {};
+    return with_device(handle, [&](Device& device) { device.publish(body(device), fence); });
+}
+
+/// The same, for a function of an optional FERRY_INTERFACE_*.
+template <typename Body>
+ferry_result with_interface(ferry_device device, uint32_t interface, Body body) noexcept {
+    return with_device(device, [&](Device& owner) {
+        owner.require(interface);
+        return body(owner);
+    });
+}
+
+/// Destroys an object that needs nothing else done.
+template <typename Table>
+ferry_result destroy_in(ferry_device handle, Table Device::*table, uint64_t object) noexcept {
+    return with_device(handle, [&](Device& device) { (device.*table).destroy(object); });
+}
+
+} // namespace ferry::host

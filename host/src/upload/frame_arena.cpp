@@ -1,0 +1,222 @@
+#include "upload/frame_arena.hpp"
+
+#include "base/text.hpp"
+
+namespace ferry::host {
+namespace {
+
+constexpr uint32_t kMostFrames = 16;
+constexpr uint32_t kPointerAlignment = 16;
+
+uint32_t checked_alignment(uint32_t alignment) {
+    if (!std::has_single_bit(alignment)) invalid("alignment {} is not a power of two", alignment);
+    check_at_most(alignment, 64 * kKiB, "alignment");
+    return alignment;
+}
+
+} // namespace
+
+FrameArena::FrameArena(BackendDevice& device, HandleTable<Buffer>& buffers, const ferry_arena_desc& desc)
+    : device_(device),
+      buffers_(buffers),
+      name_(device.name_for(Kind::Arena, desc.name)),
+      flags_(desc.flags),
+      least_alignment_(std::max({kPointerAlignment, device.info.uniform_alignment, device.info.storage_alignment})),
+      default_alignment_(checked_alignment(or_default(desc.alignment, 256))),
+      capacity_(or_default(desc.capacity, kMiB)) {
+    about([this] { return "create " + label(); },
+          [&] {
+              check_flags(flags_, FERRY_ARENA_FIXED | FERRY_ARENA_DIAGNOSTIC | FERRY_ARENA_POISON, "flags");
+              check_at_most(desc.frames, kMostFrames, "frames");
+              check_at_most(capacity_, device.info.max_buffer_size, "capacity");
+              regions_.resize(or_default(desc.frames, 3));
+              for (Pages& pages : regions_) pages.push_back(std::make_shared<ArenaPage>(device, name_, capacity_));
+          });
+}
+
+void FrameArena::check_open() const {
+    if (state_ != State::Open) fail(FERRY_ERROR_INVALID_STATE, "no frame is open; call ferry_arena_begin first");
+}
+
+bool FrameArena::await_region(uint64_t timeout_ns) {
+    // Frame start is also when finished work is recycled.
+    check(device_.tables.fence.flush(device_.native(), nullptr));
+    const Deadline deadline(timeout_ns);
+    return std::all_of(region().begin(), region().end(),
+                       [&deadline](const auto& page) { return page->map(deadline.left()); });
+}
+
+bool FrameArena::begin(uint64_t timeout_ns) {
+    std::unique_lock lock(mutex_);
+    if (state_ != State::Closed)
+        fail(FERRY_ERROR_INVALID_STATE, "a frame has begun already; call ferry_arena_end first");
+    state_ = State::Waiting;
+    lock.unlock();
+    bool free = false;
+    std::optional<Error> failure;
+    try {
+        free = await_region(timeout_ns);
+    } catch (...) {
+        failure = current_error();
+    }
+    lock.lock();
+    if (state_ == State::Abandoned) fail(FERRY_ERROR_INVALID_HANDLE, "it was destroyed meanwhile");
+    state_ = State::Closed;
+    if (failure) throw Error(*failure);
+    if (free) open_region();
+    return free;
+}
+
+void FrameArena::open_region() {
+    Pages& pages = region();
+    if (has(FERRY_ARENA_POISON)) {
+        for (const auto& page : pages) note_change(page->broken_seal(), "was written after its frame had ended");
+    }
+    if (pages.size() > 1 || pages.front()->capacity < capacity_) {
+        const auto larger = std::make_shared<ArenaPage>(device_, name_, capacity_);
+        for (const auto& page : pages) page->unmap();
+        pages = {larger};
+    }
+    open_page(pages.front());
+    calls_ = bytes_ = 0;
+    last_.last_size = last_.last_offset = 0;
+    last_.last_tag[0] = '\0';
+    state_ = State::Open;
+}
+
+void FrameArena::open_page(const std::shared_ptr<ArenaPage>& page) {
+    page->map(FERRY_FOREVER);
+    page->reset();
+    if (has(FERRY_ARENA_POISON)) page->poison();
+    // The name is short enough to need no heap memory, which keeps a frame free of allocations.
+    page->handle.id = buffers_.make(
+        [&page](Buffer& buffer) {
+            buffer.arena_page = page;
+            buffer.native = PluginBuffer(page->native());
+            buffer.usage = kBufferUsages;
+            buffer.size = page->capacity;
+            buffer.origin = BufferOrigin::Arena;
+        },
+        "frame arena");
+}
+
+ferry_allocation FrameArena::allocate(uint64_t size, uint32_t alignment, std::string_view tag) {
+    const uint64_t aligned_to =
+        std::max(least_alignment_, alignment != 0 ? checked_alignment(alignment) : default_alignment_);
+    if (size == 0) invalid("size is 0");
+    check_at_most(size, device_.info.max_buffer_size, "size");
+    for (;;) {
+        std::shared_lock lock(mutex_);
+        check_open();
+        ArenaPage& page = *region().back();
+        if (const auto offset = page.allocate(size, aligned_to)) {
+            record(page, *offset, size, tag);
+            return {FERRY_INIT(ferry_allocation), .data = page.data() + *offset, .buffer = page.handle,
+                    .offset = *offset, .size = size};
+        }
+        if (has(FERRY_ARENA_FIXED)) {
+            fail(FERRY_ERROR_OUT_OF_MEMORY,
+                 "{} bytes aligned to {} do not fit: {} of {} are left; raise the capacity or drop FERRY_ARENA_FIXED",
+                 size, aligned_to, page.capacity - page.used(), page.capacity);
+        }
+        lock.unlock();
+        grow(&page, size, tag);
+    }
+}
+
+void FrameArena::grow(const ArenaPage* full, uint64_t size, std::string_view tag) {
+    const std::unique_lock lock(mutex_);
+    check_open();
+    if (region().back().get() != full) return;
+    const auto page = std::make_shared<ArenaPage>(device_, name_, std::max(capacity_, size));
+    region().reserve(region().size() + 1);
+    open_page(page);
+    region().push_back(page);
+    capacity_ = std::min(capacity_ + page->capacity, device_.info.max_buffer_size);
+    ++growths_;
+    device_.device_log->write(FERRY_LOG_INFO, fmt::format("{} grew to {} bytes a frame, for {} bytes tagged \"{}\"",
+                                                          label(), capacity_, size, tag));
+}
+
+void FrameArena::record(const ArenaPage& page, uint64_t offset, uint64_t size, std::string_view tag) {
+    calls_.fetch_add(1, std::memory_order_relaxed);
+    bytes_.fetch_add(size, std::memory_order_relaxed);
+    if (has(FERRY_ARENA_POISON))
+        note_change(page.broken_poison(offset, offset + size), "was written before it was allocated");
+
+    // If another thread is noting its allocation just now, that one is as good a "last" as this.
+    std::unique_lock lock(notes_mutex_, std::try_to_lock);
+    if (!lock && !has(FERRY_ARENA_DIAGNOSTIC)) return;
+    if (!lock) lock.lock();
+    last_.last_size = size;
+    last_.last_offset = offset;
+    set_text(last_.last_tag, tag);
+    if (!has(FERRY_ARENA_DIAGNOSTIC)) return;
+    Total& total = totals_[std::string(tag)];
+    ++total.calls;
+    total.bytes += size;
+    device_.device_log->write(FERRY_LOG_DEBUG, fmt::format("{}, frame {}: {} bytes at offset {} for \"{}\"", label(),
+                                                           frames_ended_ + 1, size, offset, tag));
+}
+
+void FrameArena::note_change(std::optional<uint64_t> offset, const char* what) {
+    if (!offset) return;
+    const std::lock_guard lock(notes_mutex_);
+    change_ = fmt::format(
+        "memory at offset {} {}; something keeps a pointer from an earlier frame, or writes past its allocation",
+        *offset, what);
+    device_.device_log->write(FERRY_LOG_ERROR, fmt::format("{}: {}", label(), change_));
+}
+
+void FrameArena::close_handles() {
+    for (const auto& page : region()) buffers_.destroy(std::exchange(page->handle.id, 0));
+}
+
+void FrameArena::end(ferry_arena_metrics* metrics) {
+    const std::unique_lock lock(mutex_);
+    check_open();
+    close_handles();
+    const Pages& pages = region();
+    state_ = State::Closed;
+    last_.frame = ++frames_ended_;
+    last_.growths = growths_;
+    last_.calls = calls_;
+    last_.bytes = bytes_;
+    last_.peak_offset = last_.capacity = 0;
+    for (const auto& page : pages) {
+        last_.peak_offset += page->used();
+        last_.capacity += page->capacity;
+        if (has(FERRY_ARENA_POISON)) {
+            note_change(page->broken_poison(page->used(), page->capacity),
+                        "was written but never allocated in this frame");
+            page->seal();
+        }
+    }
+    if (metrics != nullptr) write_info(metrics, last_, "metrics");
+    ended_totals_ = std::exchange(totals_, {});
+    for (const auto& page : pages) page->unmap();
+    check(device_.tables.fence.flush(device_.native(), nullptr));
+    if (!change_.empty()) throw Error(FERRY_ERROR_BAD_DATA, std::exchange(change_, {}));
+}
+
+std::vector<ferry_arena_tag> FrameArena::tags() {
+    if (!has(FERRY_ARENA_DIAGNOSTIC))
+        fail(FERRY_ERROR_INVALID_STATE, "it keeps no totals; create it with FERRY_ARENA_DIAGNOSTIC");
+    const std::shared_lock lock(mutex_);
+    std::vector<ferry_arena_tag> list;
+    for (const auto& [tag, total] : ended_totals_) {
+        list.push_back({FERRY_INIT(ferry_arena_tag), .calls = total.calls, .bytes = total.bytes});
+        set_text(list.back().tag, tag);
+    }
+    std::stable_sort(list.begin(), list.end(), [](const ferry_arena_tag& left, const ferry_arena_tag& right) {
+        return left.bytes > right.bytes;
+    });
+    return list;
+}
+
+void FrameArena::abandon() {
+    const std::unique_lock lock(mutex_);
+    if (std::exchange(state_, State::Abandoned) == State::Open) close_handles();
+}
+
+} // namespace ferry::host
