@@ -27,8 +27,8 @@ int place_in_list(ferry_adapter_type type) {
         case FERRY_ADAPTER_DISCRETE: return 0;
         case FERRY_ADAPTER_INTEGRATED: return 1;
         case FERRY_ADAPTER_VIRTUAL: return 2;
-        case FERRY_ADAPTER_CPU: return 4;
-        default: return 3;
+        case FERRY_ADAPTER_CPU: return 3;
+        default: return 4;
     }
 }
 
