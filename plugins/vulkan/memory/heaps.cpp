@@ -1,6 +1,14 @@
 #include "memory/heaps.hpp"
 
 namespace ferry::vk {
+namespace {
+
+constexpr VkBufferUsageFlags kEveryUsage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
+                                           VK_BUFFER_USAGE_VERTEX_BUFFER_BIT | VK_BUFFER_USAGE_INDEX_BUFFER_BIT |
+                                           VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
+                                           VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT;
+
+} // namespace
 
 Block::Block(Heaps& heaps, Owned<VkDeviceMemory> allocation, uint32_t memory_type, uint64_t bytes)
     : memory(std::move(allocation)),
@@ -68,13 +76,8 @@ HeapBytes Heaps::usage() const {
 }
 
 Owned<VkBuffer> Heaps::create_buffer(uint64_t size, const void* extension) const {
-    VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
-                            .pNext = extension,
-                            .size = size,
-                            .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
-                                     VK_BUFFER_USAGE_VERTEX_BUFFER_BIT | VK_BUFFER_USAGE_INDEX_BUFFER_BIT |
-                                     VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
-                                     VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT};
+    VkBufferCreateInfo info{
+        .sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .pNext = extension, .size = size, .usage = kEveryUsage};
     context_.share_between_queues(info);
     return context_.create(context_.fn.CreateBuffer, context_.fn.DestroyBuffer, info, "vkCreateBuffer");
 }
@@ -138,6 +141,15 @@ std::unique_ptr<Block> Heaps::import(const std::byte* pages, uint64_t size) {
         return nullptr;
 
     constexpr auto kHandleType = VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT;
+    // A driver may have the extension and still not allow buffers over such memory.
+    const VkPhysicalDeviceExternalBufferInfo wanted{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_BUFFER_INFO,
+                                                    .usage = kEveryUsage,
+                                                    .handleType = kHandleType};
+    VkExternalBufferProperties allowed{.sType = VK_STRUCTURE_TYPE_EXTERNAL_BUFFER_PROPERTIES};
+    context_.fn.GetPhysicalDeviceExternalBufferProperties(context_.adapter.handle, &wanted, &allowed);
+    if (!has_all(allowed.externalMemoryProperties.externalMemoryFeatures, VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT))
+        return nullptr;
+
     VkMemoryHostPointerPropertiesEXT accepted{.sType = VK_STRUCTURE_TYPE_MEMORY_HOST_POINTER_PROPERTIES_EXT};
     if (context_.fn.GetMemoryHostPointerPropertiesEXT(context_.device, kHandleType, pages, &accepted) != VK_SUCCESS) {
         return nullptr;
