@@ -56,6 +56,7 @@ void Adapter::query_properties() {
     max_allocation = std::min(core.maxMemoryAllocationSize, buffers.maxBufferSize);
     import_alignment = import.minImportedHostPointerAlignment;
     subgroup_operations = core.subgroupSupportedOperations;
+    indirect_ignores_index_offset = driver.driverID == VK_DRIVER_ID_MESA_LLVMPIPE;
     driver_ = concat(driver.driverName, driver.driverInfo[0] != '\0' ? " " : "", driver.driverInfo);
 }
 

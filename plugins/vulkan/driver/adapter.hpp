@@ -33,6 +33,7 @@ public:
     uint64_t import_alignment = 0;
     VkSubgroupFeatureFlags subgroup_operations = 0;
     bool portability_subset = false;
+    bool indirect_ignores_index_offset = false; ///< Seen in lavapipe 22.3: such draws read from the VkBuffer's start.
 
     [[nodiscard]] std::optional<uint32_t> graphics_family() const;
     /// A family that does nothing but copy, which on hardware is a DMA engine.

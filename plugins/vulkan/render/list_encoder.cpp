@@ -108,7 +108,35 @@ void ListEncoder::declare(const ferry_plugin_work& work, const ferry_plugin_work
     if (work.indirect != nullptr) declare(*work.indirect, Access::Read);
 }
 
+void ListEncoder::rebase_indices(const ferry_plugin_work& work) {
+    if (work.indirect == nullptr || work.index_buffer == nullptr || rebased_.contains(work.index_buffer)) return;
+    const ferry_plugin_binding& indices = *work.index_buffer;
+    const Buffer& source = unwrap(indices.buffer);
+    const VkBufferCopy region{source.base + indices.offset, 0, indices.size};
+    if (region.srcOffset == 0 || region.size == 0) return;
+
+    std::unique_ptr<Block> block;
+    for (const uint32_t type : heaps_.types(Purpose::Buffer)) {
+        if (!block) block = heaps_.allocate(type, region.size, Contents::Buffers, Overdraft::Allow);
+    }
+    if (!block)
+        fail(FERRY_ERROR_OUT_OF_MEMORY, "no room to copy ", region.size, " bytes of an indirect draw's indices");
+    VkBuffer target = recorder_.scratch.emplace_back(std::move(block))->buffer.get();
+    rebased_[&indices] = target;
+    declare(indices, Access::Read);
+    hazards_.begin_step(recorder_.commands);
+    fn_.CmdCopyBuffer(commands_, source.handle, target, 1, &region);
+    recorder_.commands.barrier(Audience::Gpu, {});
+}
+
 void ListEncoder::begin_pass(const ferry_plugin_pass& pass, const ferry_plugin_command* rest) {
+    rebased_.clear();
+    if (context_.adapter.indirect_ignores_index_offset) {
+        for (uint32_t index = 0; element(rest, index).type != FERRY_COMMAND_END_PASS; ++index) {
+            const ferry_plugin_command& command = element(rest, index);
+            if (command.type == FERRY_COMMAND_DRAW) rebase_indices(payload<ferry_plugin_work>(command));
+        }
+    }
     // No barrier can go inside a pass, so all its draws are declared before it begins.
     const ferry_plugin_work* previous = nullptr;
     for (uint32_t index = 0; element(rest, index).type != FERRY_COMMAND_END_PASS; ++index) {
@@ -163,7 +191,10 @@ void ListEncoder::bind_draw_state(const ferry_plugin_work& work) {
     }
     if (work.index_buffer != nullptr && (first || bound_->index_buffer != work.index_buffer)) {
         const Buffer& buffer = unwrap(work.index_buffer->buffer);
-        fn_.CmdBindIndexBuffer(commands_, buffer.handle, buffer.base + work.index_buffer->offset,
+        const auto copy = rebased_.find(work.index_buffer);
+        const bool rebased = copy != rebased_.end();
+        fn_.CmdBindIndexBuffer(commands_, rebased ? copy->second : buffer.handle,
+                               rebased ? 0 : buffer.base + work.index_buffer->offset,
                                work.index_type == FERRY_INDEX_UINT16 ? VK_INDEX_TYPE_UINT16 : VK_INDEX_TYPE_UINT32);
     }
     if (first || std::to_array(bound_->viewport) != std::to_array(work.viewport)) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "render/recorder.hpp"
 
 namespace ferry::vk {
@@ -7,9 +9,10 @@ namespace ferry::vk {
 /// Translates the host's command list into a recorder's command buffer.
 class ListEncoder {
 public:
-    ListEncoder(const Context& context, Recorder& recorder)
+    ListEncoder(const Context& context, Heaps& heaps, Recorder& recorder)
         : context_(context),
           fn_(context.fn),
+          heaps_(heaps),
           recorder_(recorder),
           hazards_(recorder.hazards),
           commands_(recorder.commands.handle()) {}
@@ -21,6 +24,8 @@ private:
     void declare(const ferry_plugin_binding& bound, Access access);
     /// `rest` is the list from the command after the pass's first.
     void begin_pass(const ferry_plugin_pass& pass, const ferry_plugin_command* rest);
+    /// For a driver that ignores the offset: copies an indirect draw's indices to the start of a VkBuffer.
+    void rebase_indices(const ferry_plugin_work& work);
     void bind_shared_state(const ferry_plugin_work& work);
     void bind_draw_state(const ferry_plugin_work& work);
     void draw(const ferry_plugin_work& work);
@@ -30,10 +35,12 @@ private:
 
     const Context& context_;
     const Functions& fn_;
+    Heaps& heaps_;
     Recorder& recorder_;
     HazardTracker& hazards_;
     VkCommandBuffer commands_;
-    const ferry_plugin_work* bound_ = nullptr; ///< The last draw of this pass, whose state is still set.
+    const ferry_plugin_work* bound_ = nullptr;                ///< The last draw of this pass, whose state is still set.
+    std::map<const ferry_plugin_binding*, VkBuffer> rebased_; ///< The copies that this pass reads its indices from.
 };
 
 /// The far corner of a mip, for a blit.

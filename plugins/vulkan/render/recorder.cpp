@@ -3,6 +3,7 @@
 namespace ferry::vk {
 
 void Recorder::dispose() {
+    scratch.clear();
     const std::lock_guard lock(pool_.mutex_);
     pool_.idle_.push_back(this);
 }

@@ -20,6 +20,7 @@ public:
     CommandBuffer commands;
     DescriptorArena descriptors;
     HazardTracker hazards;
+    std::vector<std::unique_ptr<Block>> scratch; ///< Freed once the list has run.
 
 private:
     RecorderPool& pool_;

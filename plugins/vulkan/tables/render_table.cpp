@@ -43,7 +43,7 @@ ferry_result submit_list(Device* device, const char* name, const ferry_plugin_co
         if (device->context.settings.debug_names) {
             device->context.name_object(VK_OBJECT_TYPE_COMMAND_BUFFER, handle_bits(recorder->commands.handle()), name);
         }
-        ListEncoder(device->context, *recorder).encode(commands, count);
+        ListEncoder(device->context, device->heaps, *recorder).encode(commands, count);
         *fence = submit_recording(
                      device->scheduler, std::move(recorder), [name] { return concat("command list \"", name, "\""); },
                      [commands, count] { return list_labels(commands, count); })
