@@ -131,6 +131,7 @@ ApplicationDevice::ApplicationDevice(Trial& trial, const Gpu& owner)
     }
     auto* const physical = static_cast<VkPhysicalDevice>(vulkan_.physical_device);
     VK(vkGetPhysicalDeviceFeatures2)(physical, &features_);
+    features_.features.robustBufferAccess = VK_FALSE; // Some drivers forbid it together with other features.
     queue_info_.queueFamilyIndex = vulkan_.queue_family;
     queue_info_.queueCount = 1;
     queue_info_.pQueuePriorities = &priority_;
