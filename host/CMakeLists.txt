@@ -2,7 +2,8 @@ find_package(Boost 1.74 REQUIRED COMPONENTS filesystem)
 find_package(TBB REQUIRED)
 find_package(spdlog REQUIRED)
 
-add_library(ferry-host SHARED
+# Apart from the shared library, so that unit tests can reach what it hides.
+add_library(ferry-host-objects OBJECT
     src/api/arenas.cpp
     src/api/commands.cpp
     src/api/devices.cpp
@@ -47,10 +48,15 @@ add_library(ferry-host SHARED
     src/upload/streamer.cpp
     src/upload/writes.cpp
 )
+target_include_directories(ferry-host-objects PUBLIC src)
+target_link_libraries(ferry-host-objects
+                      PUBLIC ferry::abi Boost::filesystem TBB::tbb spdlog::spdlog Threads::Threads ${CMAKE_DL_LIBS})
+set_target_properties(ferry-host-objects PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+
+add_library(ferry-host SHARED)
 add_library(ferry::ferry ALIAS ferry-host)
-target_include_directories(ferry-host PRIVATE src PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
-target_link_libraries(ferry-host PUBLIC ferry::abi
-                      PRIVATE Boost::filesystem TBB::tbb spdlog::spdlog Threads::Threads ${CMAKE_DL_LIBS})
+target_include_directories(ferry-host PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
+target_link_libraries(ferry-host PUBLIC ferry::abi PRIVATE "$<BUILD_INTERFACE:ferry-host-objects>")
 # nodelete: TBB's worker threads outlive any dlclose of libferry, and must not lose the code that they run.
 target_link_options(ferry-host PRIVATE "-Wl,--version-script=${CMAKE_CURRENT_SOURCE_DIR}/libferry.map" "-Wl,-z,nodelete")
 set_target_properties(ferry-host PROPERTIES
@@ -58,8 +64,7 @@ set_target_properties(ferry-host PROPERTIES
     EXPORT_NAME ferry
     VERSION ${PROJECT_VERSION}
     SOVERSION ${PROJECT_VERSION_MAJOR}
-    LINK_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/libferry.map"
-    UNITY_BUILD_BATCH_SIZE 20)
+    LINK_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/libferry.map")
 # Whoever links libferry will want backends to load.
 add_dependencies(ferry-host ${FERRY_BACKENDS})
 
