@@ -40,6 +40,14 @@ void check_support(const Context& context, const ferry_texture_desc& desc, const
     if (desc.type == FERRY_TEXTURE_CUBE_ARRAY && context.enabled.imageCubeArray == VK_FALSE) {
         fail(FERRY_ERROR_UNSUPPORTED, "a cube array needs the feature imageCubeArray");
     }
+    // Drivers' own size arithmetic may overflow long before their limits on each dimension are reached.
+    const uint64_t least = uint64_t{divide_up(desc.width, format.block_width)} *
+                           divide_up(desc.height, format.block_height) * desc.depth * desc.layers * desc.samples *
+                           format.block_bytes;
+    if (least > context.adapter.max_allocation) {
+        fail(FERRY_ERROR_OUT_OF_MEMORY, "it needs ", least, " bytes or more, and the adapter allocates at most ",
+             context.adapter.max_allocation, " at once");
+    }
     VkImageFormatProperties most{};
     const VkResult result = context.fn.GetPhysicalDeviceImageFormatProperties(
         context.adapter.handle, info.format, info.imageType, info.tiling, info.usage, info.flags, &most);
