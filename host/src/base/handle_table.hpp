@@ -178,7 +178,8 @@ private:
         slot.state.store((generation & kGenerationMask) << kGenerationShift, std::memory_order_relaxed);
         Shard& shard = shards_[slot.shard];
         const std::lock_guard lock(shard.mutex);
-        slot.next_free = std::exchange(shard.free, &slot);
+        // A slot that has run through its generations stays empty, or its old handles would come back to life.
+        if (generation <= kGenerationMask) slot.next_free = std::exchange(shard.free, &slot);
         --shard.taken;
     }
 
