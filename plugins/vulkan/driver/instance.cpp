@@ -77,8 +77,20 @@ Instance::Instance(const ferry_config& config, ferry_host_device* log_target) : 
     VkValidationFeaturesEXT validation{.sType = VK_STRUCTURE_TYPE_VALIDATION_FEATURES_EXT,
                                        .enabledValidationFeatureCount = static_cast<uint32_t>(checks.size()),
                                        .pEnabledValidationFeatures = checks.data()};
+    VkDebugUtilsMessengerCreateInfoEXT messenger_info{
+        .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
+        .messageSeverity =
+            VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
+        .messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT,
+        .pfnUserCallback = forward_message,
+        .pUserData = log_target};
+    if (config.shader_instrumentation != 0)
+        messenger_info.messageSeverity |= VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT;
+    // Without it, the layer prints its remarks on the creation of the instance on standard output.
+    VkDebugUtilsMessengerCreateInfoEXT creation_messenger = messenger_info;
     if (config.validation != 0) {
         require_validation_layer();
+        chain(info, creation_messenger);
         info.enabledLayerCount = 1;
         info.ppEnabledLayerNames = &kValidationLayer;
     }
@@ -96,15 +108,6 @@ Instance::Instance(const ferry_config& config, ferry_host_device* log_target) : 
     owned_ = {handle, {fn.DestroyInstance}};
     if (config.validation == 0) return;
 
-    VkDebugUtilsMessengerCreateInfoEXT messenger_info{
-        .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
-        .messageSeverity =
-            VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
-        .messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT,
-        .pfnUserCallback = forward_message,
-        .pUserData = log_target};
-    if (config.shader_instrumentation != 0)
-        messenger_info.messageSeverity |= VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT;
     VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
     check(fn.CreateDebugUtilsMessengerEXT(handle, &messenger_info, nullptr, &messenger),
           "vkCreateDebugUtilsMessengerEXT");
