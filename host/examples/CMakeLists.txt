@@ -1,0 +1,28 @@
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+find_package(Vulkan REQUIRED)
+
+foreach(name hello own_vulkan recover)
+    add_executable(example-${name} ${name}.c)
+    target_link_libraries(example-${name} PRIVATE ferry::ferry)
+    set_target_properties(example-${name} PROPERTIES
+        OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/examples")
+    ferry_add_test(example.${name} COMMAND example-${name} ENVIRONMENT VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation)
+endforeach()
+target_link_libraries(example-own_vulkan PRIVATE Vulkan::Vulkan)
+
+add_dependencies(example-own_vulkan ferry-sim-layer)
+foreach(profile discrete-small-bar mali)
+    ferry_add_test(example.own_vulkan.${profile} COMMAND example-own_vulkan ENVIRONMENT
+        "VK_LAYER_PATH=${FERRY_TEST_LAYER_DIRECTORY}:${FERRY_DATA_OUTPUT_DIRECTORY}/layers"
+        VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation:VK_LAYER_FERRY_gpu_sim
+        FERRY_SIM_REQUIRE_VALIDATION=1
+        FERRY_SIM_PROFILE=${profile})
+    # Without the simulator, the program would pass on lavapipe.
+    set_property(TEST example.own_vulkan.${profile} APPEND PROPERTY FAIL_REGULAR_EXPRESSION "on llvmpipe" "gpu-sim:")
+endforeach()
+
+# The interpreter has no sanitizer runtime, so it cannot load an instrumented libferry.
+if(NOT FERRY_SANITIZE)
+    ferry_add_test(example.round_trip
+        COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/round_trip.py" $<TARGET_FILE:ferry-host>)
+endif()
