@@ -1,0 +1,3 @@
+# find_package(ferry) gives the library ferry::ferry, the headers alone as ferry::abi, and ferry_add_plugin().
+include("${CMAKE_CURRENT_LIST_DIR}/ferry-targets.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/FerryPlugin.cmake")

@@ -1,0 +1,19 @@
+# Ferry as others get it: installed, packaged or fetched. And the promise that its ABI holds.
+find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
+
+ferry_add_test(package.abi LABELS package
+    COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/abi_check.py" "${PROJECT_SOURCE_DIR}/abi")
+ferry_add_test(package.abi_check_can_fail LABELS package
+    COMMAND Python3::Interpreter -B "${CMAKE_CURRENT_SOURCE_DIR}/abi_check_test.py")
+
+# An ordinary program cannot load an instrumented library.
+if(NOT FERRY_INSTALL OR FERRY_SANITIZE)
+    return()
+endif()
+
+foreach(scenario cmake_package pkg_config fetch_content example_plugin viewer no_driver debian_package headers
+                 frozen_headers)
+    ferry_add_test(package.${scenario} LABELS package TIMEOUT 600
+        COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/consume.sh" ${scenario} "${PROJECT_SOURCE_DIR}" "${PROJECT_BINARY_DIR}"
+                "${CMAKE_INSTALL_LIBDIR}")
+endforeach()

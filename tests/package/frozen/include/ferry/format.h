@@ -1,0 +1,135 @@
+/* Formats of texels and of vertex attributes. The three-channel 32-bit ones are for vertices only. */
+#ifndef FERRY_FORMAT_H
+#define FERRY_FORMAT_H
+
+#include <ferry/core.h>
+
+FERRY_BEGIN_C
+
+typedef uint32_t ferry_format;
+enum {
+    FERRY_FORMAT_NONE = 0,
+    FERRY_FORMAT_R8_UNORM = 1,
+    FERRY_FORMAT_R8_SNORM = 2,
+    FERRY_FORMAT_R8_UINT = 3,
+    FERRY_FORMAT_R8_SINT = 4,
+    FERRY_FORMAT_RG8_UNORM = 5,
+    FERRY_FORMAT_RG8_SNORM = 6,
+    FERRY_FORMAT_RG8_UINT = 7,
+    FERRY_FORMAT_RG8_SINT = 8,
+    FERRY_FORMAT_RGBA8_UNORM = 9,
+    FERRY_FORMAT_RGBA8_SNORM = 10,
+    FERRY_FORMAT_RGBA8_UINT = 11,
+    FERRY_FORMAT_RGBA8_SINT = 12,
+    FERRY_FORMAT_RGBA8_SRGB = 13,
+    FERRY_FORMAT_R16_UNORM = 14,
+    FERRY_FORMAT_R16_SNORM = 15,
+    FERRY_FORMAT_R16_UINT = 16,
+    FERRY_FORMAT_R16_SINT = 17,
+    FERRY_FORMAT_R16_FLOAT = 18,
+    FERRY_FORMAT_RG16_UNORM = 19,
+    FERRY_FORMAT_RG16_SNORM = 20,
+    FERRY_FORMAT_RG16_UINT = 21,
+    FERRY_FORMAT_RG16_SINT = 22,
+    FERRY_FORMAT_RG16_FLOAT = 23,
+    FERRY_FORMAT_RGBA16_UNORM = 24,
+    FERRY_FORMAT_RGBA16_SNORM = 25,
+    FERRY_FORMAT_RGBA16_UINT = 26,
+    FERRY_FORMAT_RGBA16_SINT = 27,
+    FERRY_FORMAT_RGBA16_FLOAT = 28,
+    FERRY_FORMAT_R32_UINT = 29,
+    FERRY_FORMAT_R32_SINT = 30,
+    FERRY_FORMAT_R32_FLOAT = 31,
+    FERRY_FORMAT_RG32_UINT = 32,
+    FERRY_FORMAT_RG32_SINT = 33,
+    FERRY_FORMAT_RG32_FLOAT = 34,
+    FERRY_FORMAT_RGB32_UINT = 35,
+    FERRY_FORMAT_RGB32_SINT = 36,
+    FERRY_FORMAT_RGB32_FLOAT = 37,
+    FERRY_FORMAT_RGBA32_UINT = 38,
+    FERRY_FORMAT_RGBA32_SINT = 39,
+    FERRY_FORMAT_RGBA32_FLOAT = 40,
+    FERRY_FORMAT_BGRA8_UNORM = 41,
+    FERRY_FORMAT_BGRA8_SRGB = 42,
+    FERRY_FORMAT_RGB10A2_UNORM = 43,
+    FERRY_FORMAT_RG11B10_FLOAT = 44,
+    FERRY_FORMAT_RGB9E5_FLOAT = 45,
+    FERRY_FORMAT_D16_UNORM = 46,
+    FERRY_FORMAT_D32_FLOAT = 47,
+    FERRY_FORMAT_D24_UNORM_S8_UINT = 48,
+    FERRY_FORMAT_D32_FLOAT_S8_UINT = 49,
+    FERRY_FORMAT_BC1_UNORM = 50,
+    FERRY_FORMAT_BC1_SRGB = 51,
+    FERRY_FORMAT_BC2_UNORM = 52,
+    FERRY_FORMAT_BC2_SRGB = 53,
+    FERRY_FORMAT_BC3_UNORM = 54,
+    FERRY_FORMAT_BC3_SRGB = 55,
+    FERRY_FORMAT_BC4_UNORM = 56,
+    FERRY_FORMAT_BC4_SNORM = 57,
+    FERRY_FORMAT_BC5_UNORM = 58,
+    FERRY_FORMAT_BC5_SNORM = 59,
+    FERRY_FORMAT_BC6H_UFLOAT = 60,
+    FERRY_FORMAT_BC6H_SFLOAT = 61,
+    FERRY_FORMAT_BC7_UNORM = 62,
+    FERRY_FORMAT_BC7_SRGB = 63,
+    FERRY_FORMAT_ETC2_RGB8_UNORM = 64,
+    FERRY_FORMAT_ETC2_RGB8_SRGB = 65,
+    FERRY_FORMAT_ETC2_RGB8A1_UNORM = 66,
+    FERRY_FORMAT_ETC2_RGB8A1_SRGB = 67,
+    FERRY_FORMAT_ETC2_RGBA8_UNORM = 68,
+    FERRY_FORMAT_ETC2_RGBA8_SRGB = 69,
+    FERRY_FORMAT_EAC_R11_UNORM = 70,
+    FERRY_FORMAT_EAC_R11_SNORM = 71,
+    FERRY_FORMAT_EAC_RG11_UNORM = 72,
+    FERRY_FORMAT_EAC_RG11_SNORM = 73,
+    FERRY_FORMAT_ASTC_4X4_UNORM = 74,
+    FERRY_FORMAT_ASTC_4X4_SRGB = 75,
+    FERRY_FORMAT_ASTC_5X4_UNORM = 76,
+    FERRY_FORMAT_ASTC_5X4_SRGB = 77,
+    FERRY_FORMAT_ASTC_5X5_UNORM = 78,
+    FERRY_FORMAT_ASTC_5X5_SRGB = 79,
+    FERRY_FORMAT_ASTC_6X5_UNORM = 80,
+    FERRY_FORMAT_ASTC_6X5_SRGB = 81,
+    FERRY_FORMAT_ASTC_6X6_UNORM = 82,
+    FERRY_FORMAT_ASTC_6X6_SRGB = 83,
+    FERRY_FORMAT_ASTC_8X5_UNORM = 84,
+    FERRY_FORMAT_ASTC_8X5_SRGB = 85,
+    FERRY_FORMAT_ASTC_8X6_UNORM = 86,
+    FERRY_FORMAT_ASTC_8X6_SRGB = 87,
+    FERRY_FORMAT_ASTC_8X8_UNORM = 88,
+    FERRY_FORMAT_ASTC_8X8_SRGB = 89,
+    FERRY_FORMAT_ASTC_10X5_UNORM = 90,
+    FERRY_FORMAT_ASTC_10X5_SRGB = 91,
+    FERRY_FORMAT_ASTC_10X6_UNORM = 92,
+    FERRY_FORMAT_ASTC_10X6_SRGB = 93,
+    FERRY_FORMAT_ASTC_10X8_UNORM = 94,
+    FERRY_FORMAT_ASTC_10X8_SRGB = 95,
+    FERRY_FORMAT_ASTC_10X10_UNORM = 96,
+    FERRY_FORMAT_ASTC_10X10_SRGB = 97,
+    FERRY_FORMAT_ASTC_12X10_UNORM = 98,
+    FERRY_FORMAT_ASTC_12X10_SRGB = 99,
+    FERRY_FORMAT_ASTC_12X12_UNORM = 100,
+    FERRY_FORMAT_ASTC_12X12_SRGB = 101
+};
+
+typedef struct ferry_format_info {
+    uint32_t struct_size;
+    uint32_t block_width; /* In texels; 1 unless the format is compressed. */
+    uint32_t block_height;
+    uint32_t block_bytes; /* Of the depth alone in a depth-stencil format; its stencil takes one byte. */
+    const char* name;     /* Such as "BC7_SRGB". Valid for ever. */
+    /* The FERRY_USAGE_* that the adapter allows, with FERRY_USAGE_VERTEX for attributes. A texture can have the format
+     * if FERRY_USAGE_SAMPLED is among them. */
+    uint32_t usage;
+    uint32_t sample_counts; /* The counts that a target can have, or-ed together. */
+    ferry_bool filterable;  /* Linear filtering works. */
+    ferry_bool blendable;
+} ferry_format_info;
+
+/* Formats are numbered from 1 without gaps, and the first number past them is an invalid argument. With a zero device,
+ * only the block and the name are filled in. [any thread] [no wait] */
+FERRY_API ferry_result ferry_query_format(ferry_device device, ferry_format format, ferry_format_info* info);
+
+FERRY_END_C
+
+#endif

@@ -1,0 +1,50 @@
+/* The optional `vulkan` interface. Each slot backs the ferry_vulkan_* function of the same name. */
+#ifndef FERRY_PLUGIN_VULKAN_H
+#define FERRY_PLUGIN_VULKAN_H
+
+#include <ferry/plugin/entry.h>
+#include <ferry/vulkan.h>
+
+FERRY_BEGIN_C
+
+#define FERRY_VULKAN_INTERFACE "vulkan/1"
+
+typedef struct ferry_plugin_vulkan_use {
+    uint32_t struct_size;
+    ferry_bool writes;
+    uint64_t semaphore;
+    uint64_t value;
+    uint32_t buffer_count;
+    uint32_t texture_count;
+    ferry_plugin_buffer* const* buffers;
+    ferry_plugin_texture* const* textures;
+} ferry_plugin_vulkan_use;
+
+typedef struct ferry_vulkan_interface {
+    uint32_t struct_size;
+    /* Describes and scores the application's physical device, as ferry_plugin.list_adapters would. */
+    ferry_result (*describe)(const ferry_vulkan_device* vulkan, ferry_adapter_info* adapter);
+    ferry_result (*list_requirements)(const ferry_vulkan_device* vulkan,
+                                      void (*visit)(void* context, const ferry_vulkan_requirement* requirement),
+                                      void* context);
+    ferry_result (*adopt)(const ferry_plugin_device_desc* desc, const ferry_vulkan_device* vulkan,
+                          ferry_plugin_device** device);
+    void (*get_device)(ferry_plugin_device* device, ferry_vulkan_device* vulkan);
+    ferry_result (*get_buffer)(ferry_plugin_device* device, ferry_plugin_buffer* buffer, ferry_vulkan_buffer* vulkan,
+                               ferry_plugin_fence* fence);
+    ferry_result (*get_image)(ferry_plugin_device* device, ferry_plugin_texture* texture, ferry_vulkan_image* vulkan,
+                              ferry_plugin_fence* fence);
+    ferry_result (*get_semaphore)(ferry_plugin_device* device, ferry_plugin_fence fence, uint64_t* semaphore,
+                                  uint64_t* value);
+    ferry_result (*declare_use)(ferry_plugin_device* device, const ferry_plugin_vulkan_use* use,
+                                ferry_plugin_fence* fence);
+    ferry_result (*wrap_buffer)(ferry_plugin_device* device, const ferry_buffer_desc* desc,
+                                const ferry_vulkan_buffer* vulkan, ferry_plugin_buffer** buffer);
+    ferry_result (*wrap_image)(ferry_plugin_device* device, const ferry_texture_desc* desc,
+                               const ferry_format_info* format, const ferry_vulkan_image* vulkan,
+                               uint32_t current_layout, ferry_plugin_texture** texture);
+} ferry_vulkan_interface;
+
+FERRY_END_C
+
+#endif

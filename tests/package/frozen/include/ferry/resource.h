@@ -1,0 +1,115 @@
+/* Creating and destroying buffers and textures.
+ *
+ * A new resource can be used at once. Without data it reads as zeros. Every resource can be written, read and copied;
+ * `usage` says what else it is for. Names are at most 255 bytes long, and appear in messages, breadcrumbs and
+ * debuggers.
+ */
+#ifndef FERRY_RESOURCE_H
+#define FERRY_RESOURCE_H
+
+#include <ferry/format.h>
+
+FERRY_BEGIN_C
+
+enum {
+    FERRY_USAGE_VERTEX = 1,
+    FERRY_USAGE_INDEX = 2,
+    FERRY_USAGE_UNIFORM = 4,
+    FERRY_USAGE_STORAGE = 8, /* Buffers and textures. */
+    FERRY_USAGE_INDIRECT = 16,
+    FERRY_USAGE_SAMPLED = 32, /* A texture's default. */
+    FERRY_USAGE_TARGET = 64   /* A colour or depth attachment, as the format says. */
+};
+
+/* Flags of creation, writes and reservations. */
+enum {
+    /* Return FERRY_WOULD_BLOCK, having done nothing, rather than wait at the staging limit. */
+    FERRY_NO_WAIT = 1,
+    /* `data` stays valid and unchanged until the fence is done or the device is destroyed, so the GPU may read it where
+     * it lies. */
+    FERRY_BORROW = 2,
+    /* Creation: skip the zeroing. What is not written may hold another resource's old bytes. */
+    FERRY_UNINITIALIZED = 4,
+    /* Buffer creation: make a read-only buffer over `data`, which may be a mapped file. Keep the memory valid and
+     * unchanged until you have destroyed the buffer and then waited on a ferry_device_flush fence. Where import is
+     * impossible the bytes are copied, and ferry_counters.import_fallbacks counts it. */
+    FERRY_IMPORT = 8
+};
+
+typedef uint32_t ferry_memory;
+enum {
+    FERRY_MEMORY_DEVICE = 0,  /* Whatever the GPU reads fastest. Cannot be mapped. */
+    FERRY_MEMORY_UPLOAD = 1,  /* For data that the CPU rewrites often. Can be mapped for writing. */
+    FERRY_MEMORY_READBACK = 2 /* Cached, for results. Can be mapped for reading and writing. */
+};
+
+typedef struct ferry_buffer_desc {
+    uint32_t struct_size;
+    uint32_t usage;
+    uint64_t size;
+    const void* data; /* `size` bytes. */
+    const char* name;
+    ferry_memory memory;
+    uint32_t flags;
+} ferry_buffer_desc;
+
+typedef uint32_t ferry_texture_type;
+enum {
+    FERRY_TEXTURE_2D = 0,
+    FERRY_TEXTURE_2D_ARRAY = 1,
+    FERRY_TEXTURE_CUBE = 2,
+    FERRY_TEXTURE_CUBE_ARRAY = 3,
+    FERRY_TEXTURE_3D = 4
+};
+
+#define FERRY_ALL_MIPS UINT32_MAX
+
+typedef struct ferry_texture_desc {
+    uint32_t struct_size;
+    uint32_t usage;
+    ferry_texture_type type;
+    ferry_format format; /* RGBA8_UNORM by default. */
+    uint32_t width;
+    uint32_t height;  /* This and the next four default to 1. */
+    uint32_t depth;   /* 3D only. */
+    uint32_t layers;  /* Cubes count their faces, and default to 6. */
+    uint32_t mips;    /* Or FERRY_ALL_MIPS. */
+    uint32_t samples; /* A multisampled texture is a 2D target. It cannot be written, read or copied. */
+    /* One or more whole mips from the largest down, each with all its layers or slices, tightly packed. */
+    const void* data;
+    uint64_t data_size;
+    uint64_t row_pitch; /* Bytes from row to row of blocks, if not tight. `data` is then the first mip alone. */
+    const char* name;
+    uint32_t flags;
+} ferry_texture_desc;
+
+typedef struct ferry_batch_desc {
+    uint32_t struct_size;
+    uint32_t buffer_count;
+    const ferry_buffer_desc* buffer_descs;
+    ferry_buffer* buffers; /* Receives the handles. */
+    uint32_t texture_count;
+    const ferry_texture_desc* texture_descs;
+    ferry_texture* textures;
+} ferry_batch_desc;
+
+/* [any thread] [waits only at the staging limit, for the oldest work] */
+FERRY_API ferry_result ferry_buffer_create(ferry_device device, const ferry_buffer_desc* desc, ferry_buffer* buffer,
+                                           ferry_fence* fence);
+FERRY_API ferry_result ferry_texture_create(ferry_device device, const ferry_texture_desc* desc, ferry_texture* texture,
+                                            ferry_fence* fence);
+
+/* Creates everything in parallel, inside the caller's TBB task arena if it has one. If an item fails, the message names
+ * it and nothing is left behind. [any thread] [waits only at the staging limit, and after a failure for the items that
+ * borrowed memory] */
+FERRY_API ferry_result ferry_batch_create(ferry_device device, const ferry_batch_desc* desc, ferry_fence* fence);
+
+/* Safe at any time: work already asked for still happens, recorded command lists can still be submitted, and the memory
+ * is recycled after them. Streams queued for the resource are cancelled. Destroying the zero handle does nothing, here
+ * and for every other kind of object. [any thread] [no wait] */
+FERRY_API ferry_result ferry_buffer_destroy(ferry_device device, ferry_buffer buffer);
+FERRY_API ferry_result ferry_texture_destroy(ferry_device device, ferry_texture texture);
+
+FERRY_END_C
+
+#endif
