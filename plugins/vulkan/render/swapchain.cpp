@@ -148,9 +148,10 @@ Ticket Swapchain::show(Texture& texture, uint32_t index, Acquisition& acquisitio
     change_layout(VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, VK_IMAGE_LAYOUT_PRESENT_SRC_KHR, Audience::Gpu);
 
     VkSemaphore drawn = image.drawn.get();
-    last_ = acquisition.waiter = submit_recording(
-        scheduler_, std::move(recorder), [&texture] { return "present " + texture.name; }, [] { return std::string(); },
-        {.wait = acquisition.semaphore.get(), .signal = drawn});
+    const auto describe = [&texture] { return "present " + texture.name; };
+    const auto no_detail = [] { return std::string(); };
+    last_ = acquisition.waiter = submit_recording(scheduler_, std::move(recorder), describe, no_detail,
+                                                  {.wait = acquisition.semaphore.get(), .signal = drawn});
 
     VkSwapchainKHR swapchain = handle_.get();
     const VkPresentInfoKHR info{.sType = VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
@@ -161,6 +162,9 @@ Ticket Swapchain::show(Texture& texture, uint32_t index, Acquisition& acquisitio
                                 .pImageIndices = &index};
     VkQueue queue = context_.graphics.handle;
     const VkResult result = context_.with_queue(queue, [&] { return context_.fn.QueuePresentKHR(queue, &info); });
+    // A present has no fence, and holds its semaphore and its image after the blit is done. Work queued behind it is
+    // the one sign that they may be destroyed, short of waiting for the whole queue.
+    last_ = submit_recording(scheduler_, recorders_.take(), describe, no_detail);
     if (result == VK_ERROR_OUT_OF_DATE_KHR || result == VK_SUBOPTIMAL_KHR) {
         built_for_.reset();
     } else {
