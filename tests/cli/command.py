@@ -13,7 +13,7 @@ import png
 FERRY = os.environ["FERRY"]
 MODELS = Path(os.environ["FERRY_TEST_MODELS"])
 BACKENDS = ("coherent-uma-path", "uma-path", "discrete-path")
-PATIENCE = 120
+PATIENCE = 90
 
 
 def environment(**changes):

@@ -44,7 +44,7 @@ class Info(CommandTest):
         self.assertRegex(text, r"Budget +\d")
         self.assertNotIn("simulated", text)
         self.assertRegex(self.ferry("info", "--simulate", "discrete-small-bar").stdout,
-                         r"(?s)simulated.*Video budget.*System budget.*Refused by")
+                         r"(?s)simulated.*Video budget.*System budget.*Not chosen")
 
     def test_auto_on_every_profile(self):
         for profile, (backend, flags) in PROFILES.items():
@@ -60,7 +60,7 @@ class Info(CommandTest):
         self.assertEqual(self.json("upload", ".", "--backend", "./uma-path.so")["backend"], "uma-path")
 
     def test_a_backend_that_refuses_gives_its_reason(self):
-        options = ("--simulate", "discrete-small-bar", "--backend", "coherent-uma-path")
+        options = ("--simulate", "mali", "--backend", "coherent-uma-path")
         adapter = self.json("info", *options)["adapters"][0]
         self.assertIsNone(adapter["backend"])
         self.assertIn(adapter["reason"], self.ferry("upload", ".", *options, code=1).stderr)

@@ -8,7 +8,9 @@ from command import BACKENDS, MODELS, CommandTest
 # By the file's name or its folder's. Every other glTF 2.0 file must draw something.
 REFUSED = {"draco": "KHR_draco_mesh_compression", "BoxTextured-glTF-techniqueWebGL": "KHR_technique_webgl",
            "IndexOutOfRange": "holds the index", "RecursiveNodes": "own ancestor", "MissingBin": "BoxTextured0.bin",
-           "BoxWithInfinites.glb": "infinity", "sceneWrongType.gltf": "/scene must be"}
+           "BoxWithInfinites.glb": "infinity", "sceneWrongType.gltf": "/scene must be",
+           "NoScene.gltf": "scene 0", "badArray.gltf": "must be an array", "badObject.gltf": "must be an object",
+           "badUint.gltf": "must be a whole number"}
 EMPTY = {"SceneWithoutNodes.gltf"}
 
 

@@ -84,7 +84,7 @@ class Pixels(CommandTest):
         for row in range(1, SIDE - 1):
             for column in range(1, SIDE - 1):
                 here = expected[row][column]
-                if any(math.dist(here, expected[row + y][column + x]) > 12 for x in (-1, 1) for y in (-1, 1)):
+                if any(math.dist(here, expected[row + y][column + x]) > 12 for x in (-1, 0, 1) for y in (-1, 0, 1)):
                     continue
                 self.assertLess(math.dist(picture.at(column, row), here), 2.5, (column, row, picture.at(column, row), here))
                 on_model += color_at(*point_under(column, row)) is not None

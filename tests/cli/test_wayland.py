@@ -11,7 +11,7 @@ from command import PATIENCE, CommandTest, environment
 class Wayland(CommandTest):
     def test_the_compositor_gets_each_size_and_nothing_while_minimised(self):
         variables = {"XDG_RUNTIME_DIR": self.folder, "XDG_CONFIG_HOME": self.folder}
-        self.start(["weston", "--backend=headless-backend.so", "--shell=kiosk-shell.so", "--use-pixman", "--no-config",
+        self.start(["weston", "--backend=headless-backend.so", "--use-pixman", "--no-config",
                     "--socket=ferry-test"], env=environment(**variables), stderr=subprocess.DEVNULL)
         self.eventually("the compositor", (self.folder / "ferry-test").exists)
         steps = ["64x48", "200x100", "0x0", "32x32"]

@@ -62,7 +62,7 @@ class Window(CommandTest):
     def close(self):
         self.xdotool("key", "Escape")
         output, errors = self.viewer.communicate(timeout=PATIENCE)
-        self.assertEqual((self.viewer.returncode, errors), (0, ""))
+        self.assertEqual((self.viewer.returncode, errors), (0, ""), errors)
         return json.loads(output)
 
     @staticmethod

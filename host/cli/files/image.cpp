@@ -35,6 +35,9 @@ public:
     std::uint64_t size() const { return size_; }
     bool ran_dry() const { return ran_dry_; }
 
+    /// Past the end, gives newlines for ever. stb's HDR decoder takes zeros for empty runs, and never finishes.
+    void pad_with_newlines() { padded_ = true; }
+
     std::string head() const {
         std::string text(std::min<std::uint64_t>(size_, 32), '\0');
         copy(0, std::as_writable_bytes(std::span(text)));
@@ -74,7 +77,9 @@ private:
         }
         position_ += count;
         if (static_cast<int>(count) < wanted && (count == 0 || wanted != read_ahead)) ran_dry_ = true;
-        return static_cast<int>(count);
+        if (count > 0 || !padded_) return static_cast<int>(count);
+        std::fill_n(data, wanted, '\n');
+        return wanted;
     }
 
     const InputFile* file_ = nullptr;
@@ -82,6 +87,7 @@ private:
     std::uint64_t size_;
     std::uint64_t position_ = 0;
     bool ran_dry_ = false;
+    bool padded_ = false;
 };
 
 struct Header {
@@ -125,7 +131,10 @@ Header read_header(Feed& feed) {
     // A BMP that is stored from the top has a negative height.
     const auto magnitude = [](int side) { return static_cast<std::uint32_t>(std::abs(std::int64_t{side})); };
     const ImageShape shape{magnitude(width), magnitude(height)};
-    if (head.starts_with("#?R")) return {{shape.width, shape.height, Channel::float32}, 16};
+    if (head.starts_with("#?R")) {
+        feed.pad_with_newlines();
+        return {{shape.width, shape.height, Channel::float32}, 16};
+    }
     if (head.starts_with(jpeg_signature)) return {shape, 512};
     if (head.starts_with("GIF8")) return {shape, 4096};
     if (head.starts_with("BM")) return {shape, 8};

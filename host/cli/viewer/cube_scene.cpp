@@ -91,9 +91,9 @@ glm::vec3 sea_color(float height) {
     static const std::array<glm::vec3, 6> stops{{{0.010F, 0.020F, 0.14F},
                                                  {0.010F, 0.100F, 0.42F},
                                                  {0.015F, 0.420F, 0.66F},
-                                                 {0.200F, 0.800F, 0.72F},
-                                                 {1.000F, 0.720F, 0.26F},
-                                                 {1.000F, 0.260F, 0.10F}}};
+                                                 {0.080F, 0.820F, 0.78F},
+                                                 {1.000F, 0.640F, 0.16F},
+                                                 {1.000F, 0.180F, 0.06F}}};
     const float place = glm::clamp(height * 0.5F + 0.5F, 0.0F, 0.999F) * (stops.size() - 1);
     const auto stop = static_cast<std::size_t>(place);
     return glm::mix(stops[stop], stops[stop + 1], glm::fract(place));
