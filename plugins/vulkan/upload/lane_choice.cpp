@@ -9,6 +9,8 @@ VkExtent3D Transfers::transfer_granularity() const {
 }
 
 bool Transfers::transfer_lane_can_copy(const Texture& texture, const ferry_region& region) const {
+    // On a queue that copies whole mips only, the validation layer counts layers as depth and accepts no array copy.
+    if (transfer_granularity().width == 0 && texture.desc.layers > 1) return false;
     return fits_granularity(region, texture.extent(region.mip), texture.block, transfer_granularity());
 }
 
