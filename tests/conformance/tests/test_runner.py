@@ -38,7 +38,7 @@ FAULTS = [
     ("invalid-vulkan", "upload/recycling", (), "VUID-VkFenceCreateInfo-flags"),
     ("no-depth-write", "render/depth", (), "three depths"),
     ("leaked-memory", "upload/recycling", (), "bytes of memory after destroying everything"),
-    ("wrong-row-pitch", "upload/row-pitch", (), "1 bytes after each row"),
+    ("wrong-row-pitch", "upload/row-pitch", (), "the texture after writing a region"),
     ("ignored-feature", "device/unknown-feature", (), "unknown feature gives unsupported"),
     ("leaky-symbols", "module/one-symbol", (), "stray_symbol"),
 ]
