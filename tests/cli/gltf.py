@@ -29,7 +29,8 @@ class Gltf:
             self.indices(indices)
 
     def view(self, data, **fields):
-        self.root["bufferViews"].append({"buffer": 0, "byteOffset": len(self.buffer), "byteLength": len(data), **fields})
+        self.root["bufferViews"].append({"buffer": 0, "byteOffset": len(self.buffer), "byteLength": len(data),
+                                         **fields})
         self.buffer += data + bytes(-len(data) % 4)
         return len(self.root["bufferViews"]) - 1
 
@@ -69,5 +70,6 @@ class Gltf:
     def binary(self):
         text = json.dumps({"buffers": [{"byteLength": len(self.buffer)}], **self.root}).encode()
         text += b" " * (-len(text) % 4)
-        chunks = struct.pack("<I4s", len(text), b"JSON") + text + struct.pack("<I4s", len(self.buffer), b"BIN") + self.buffer
+        chunks = struct.pack("<I4s", len(text), b"JSON") + text
+        chunks += struct.pack("<I4s", len(self.buffer), b"BIN") + self.buffer
         return struct.pack("<4sII", b"glTF", 2, 12 + len(chunks)) + chunks

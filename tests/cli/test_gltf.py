@@ -36,7 +36,8 @@ class ModelTest(CommandTest):
         return self.draw(self.save(model), "--backend", "coherent-uma-path", size="48x48")
 
     def complaint(self, name):
-        errors = self.ferry("view", name, "--backend", "coherent-uma-path", "--size", "48x48", "-o", "x.png", code=1).stderr
+        errors = self.ferry("view", name, "--backend", "coherent-uma-path", "--size", "48x48", "-o", "x.png",
+                            code=1).stderr
         self.assertIn(name, errors)
         return errors
 
@@ -88,7 +89,8 @@ class Equivalents(ModelTest):
 
     def test_what_is_hidden_leaves_the_background(self):
         back = Gltf(SQUARE, TWO_TRIANGLES[::-1])
-        masked = changed("materials/0", {"alphaMode": "MASK", "pbrMetallicRoughness": {"baseColorFactor": [1, 1, 1, 0.4]}})
+        masked = changed("materials/0", {"alphaMode": "MASK",
+                                         "pbrMetallicRoughness": {"baseColorFactor": [1, 1, 1, 0.4]}})
         for model in (back, masked):
             self.assertEqual(len(set(self.picture(model).pixels())), 1)
         back.material["doubleSided"] = True
@@ -145,18 +147,21 @@ class Damage(ModelTest):
         glb = square().binary()
         overrun = glb[:8] + struct.pack("<I", len(glb) - 8) + glb[12:-8]
         deep = b'{"asset": {"version": "2.0"}, "extras": ' + b"[" * 100_000 + b"]" * 100_000 + b"}"
-        self.assert_refused([(b"", "empty"), (b"solid cube", "not glTF"), (b"[]", "not glTF"), (glb[:10], "ends too soon"),
+        self.assert_refused([(b"", "empty"), (b"solid cube", "not glTF"), (b"[]", "not glTF"),
+                             (glb[:10], "ends too soon"),
                              (glb[:-1], "ends too soon"), (overrun, "binary chunk"), (deep, "nests deeper")])
 
     def test_paths_that_are_no_file(self):
         os.mkfifo(self.folder / "fifo")
         self.assertIn("No such file", self.complaint("missing.glb"))
         self.assertIn("not a regular file", self.complaint("fifo"))
-        self.assertIn("not a regular file", self.complaint(self.save(changed("buffers", [{"byteLength": 60, "uri": "fifo"}]))))
+        model = changed("buffers", [{"byteLength": 60, "uri": "fifo"}])
+        self.assertIn("not a regular file", self.complaint(self.save(model)))
 
     def test_a_bad_image_is_named_and_the_rest_is_drawn(self):
         expected = self.picture(square())
-        for uri, cause in [("lost.png", "lost.png"), (data_uri("image/png", png.encode(16000, 16000, [b"x"])), "cannot hold")]:
+        for uri, cause in [("lost.png", "lost.png"),
+                           (data_uri("image/png", png.encode(16000, 16000, [b"x"])), "cannot hold")]:
             model = square()
             model.texture({"uri": uri})
             self.assertIn(cause, self.complaint(self.save(model)))

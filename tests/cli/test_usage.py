@@ -23,7 +23,8 @@ class Usage(CommandTest):
     def test_wrong_usage_exits_with_2_and_says_what_was_wrong(self):
         for line, named in [("", "upload"), ("sail", "sail"), ("info --sail", "--sail"), ("upload", "PATH"),
                             ("upload . --budget 1", "--budget"), ("upload . --adapter -1", "--adapter"),
-                            ("view --size 64", "--size"), ("view --size 0x4", "--size"), ("view --size 4x4x4", "--size"),
+                            ("view --size 64", "--size"), ("view --size 0x4", "--size"),
+                            ("view --size 4x4x4", "--size"),
                             ("view --size 99999x4", "--size"), ("view --frames 0", "--frames"),
                             ("view a.glb b.glb", "b.glb"), ("info --simulate", "--simulate")]:
             with self.subTest(line):

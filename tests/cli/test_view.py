@@ -86,7 +86,8 @@ class Pixels(CommandTest):
                 here = expected[row][column]
                 if any(math.dist(here, expected[row + y][column + x]) > 12 for x in (-1, 0, 1) for y in (-1, 0, 1)):
                     continue
-                self.assertLess(math.dist(picture.at(column, row), here), 2.5, (column, row, picture.at(column, row), here))
+                drawn = picture.at(column, row)
+                self.assertLess(math.dist(drawn, here), 2.5, (column, row, drawn, here))
                 on_model += color_at(*point_under(column, row)) is not None
         self.assertGreater(on_model, 800)
 

@@ -1,5 +1,6 @@
 """The viewer's window, on an X server of the test's own."""
 
+import ctypes
 import json
 import os
 import struct
@@ -12,6 +13,7 @@ from png import Picture
 
 BLACK = (0, 0, 0)
 HUD_ACCENT = (255, 196, 110)
+NORMAL_STATE, ICONIC_STATE = 1, 3
 
 
 def near(pixel, color):
@@ -22,8 +24,8 @@ class Window(CommandTest):
     def setUp(self):
         super().setUp()
         reader, writer = os.pipe()
-        self.start(["Xvfb", "-displayfd", writer, "-screen", "0", "480x360x24", "-fbdir", self.folder, "-nolisten", "tcp",
-                    "-nocursor", "-noreset"], pass_fds=[writer], stderr=subprocess.DEVNULL)
+        self.start(["Xvfb", "-displayfd", writer, "-screen", "0", "480x360x24", "-fbdir", self.folder,
+                    "-nolisten", "tcp", "-nocursor", "-noreset"], pass_fds=[writer], stderr=subprocess.DEVNULL)
         os.close(writer)
         with os.fdopen(reader) as announcement:
             number = announcement.readline().strip()
@@ -33,6 +35,16 @@ class Window(CommandTest):
     def xdotool(self, *arguments):
         return subprocess.run(["xdotool", *map(str, arguments)], env=environment(DISPLAY=self.display), text=True,
                               capture_output=True, timeout=PATIENCE).stdout
+
+    def set_state(self, state):
+        """Marks the window as a window manager does when it minimises or restores one."""
+        xlib = ctypes.CDLL("libX11.so.6")
+        xlib.XOpenDisplay.restype = xlib.XInternAtom.restype = ctypes.c_void_p
+        display = ctypes.c_void_p(xlib.XOpenDisplay(self.display.encode()))
+        atom = ctypes.c_ulong(xlib.XInternAtom(display, b"WM_STATE", False))
+        xlib.XChangeProperty(display, ctypes.c_ulong(int(self.window)), atom, atom, 32, 0,
+                             (ctypes.c_long * 2)(state, 0), 2)
+        xlib.XCloseDisplay(display)
 
     def screenshot(self):
         dump = (self.folder / "Xvfb_screen0").read_bytes()
@@ -78,7 +90,7 @@ class Window(CommandTest):
         letters = sum(near(pixel, HUD_ACCENT) for pixel in title)
         return letters > 30 and letters + sum(max(pixel) < 64 for pixel in title) == len(title)
 
-    def test_hud_resize_and_quit(self):
+    def test_hud_resize_minimise_and_quit(self):
         self.open()
         self.assertFalse(self.shows_hud(self.screenshot()))
         self.xdotool("key", "u")
@@ -89,7 +101,9 @@ class Window(CommandTest):
         self.assertGreater(len({screen.at(x, y) for x in range(330, 440) for y in range(150, 300)}), 1000)
         self.xdotool("key", "v", "key", "u")
         self.see("the HUD to go", lambda screen: self.fills(screen, 440, 300) and not self.shows_hud(screen))
+        self.set_state(ICONIC_STATE)
         self.xdotool("windowunmap", "--sync", self.window, "windowsize", self.window, 200, 150)
+        self.set_state(NORMAL_STATE)
         self.xdotool("windowmap", "--sync", self.window, "windowfocus", "--sync", self.window)
         self.see("the smaller window", lambda screen: self.fills(screen, 200, 150))
         report = self.close()
