@@ -24,12 +24,17 @@ add_executable(ferry-cli
     info_command.cpp
     main.cpp
     upload/file_walk.cpp
+    upload/parallel.cpp
     upload/round_trip.cpp
     upload_command.cpp
     view_command.cpp)
 target_link_libraries(ferry-cli PRIVATE
     ferry::ferry ferry-cli-files ferry-viewer ferry-child-process ferry-conformance ferry-sim-control
     CLI11::CLI11 nlohmann_json::nlohmann_json TBB::tbb Threads::Threads)
+if(FERRY_SANITIZE MATCHES thread)
+    set_source_files_properties(upload/parallel.cpp PROPERTIES
+        COMPILE_OPTIONS -fno-sanitize=thread SKIP_UNITY_BUILD_INCLUSION ON)
+endif()
 
 file(RELATIVE_PATH libraries "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
 set_target_properties(ferry-cli PROPERTIES OUTPUT_NAME ferry INSTALL_RPATH "$ORIGIN/${libraries}")

@@ -1,8 +1,6 @@
 #include "upload/round_trip.hpp"
 
 #include <fmt/core.h>
-#include <tbb/parallel_for.h>
-#include <tbb/parallel_for_each.h>
 
 #include <algorithm>
 #include <cstring>
@@ -13,6 +11,7 @@
 #include "files/image.hpp"
 #include "files/input_file.hpp"
 #include "files/text.hpp"
+#include "upload/parallel.hpp"
 
 namespace ferry::cli {
 namespace {
@@ -66,8 +65,7 @@ public:
 
     RoundTrip run(const std::vector<std::filesystem::path>& files) && {
         std::vector<std::vector<Piece>> plans(files.size());
-        tbb::parallel_for(std::size_t{0}, files.size(),
-                          [&](std::size_t i) { attempt(files[i], [&] { plans[i] = plan(files[i]); }); });
+        for_each_index(files.size(), [&](std::size_t i) { attempt(files[i], [&] { plans[i] = plan(files[i]); }); });
         for (const auto& pieces : plans) {
             for (const Piece& piece : pieces) total_work_ += 2 * piece.cost();
         }
@@ -111,7 +109,8 @@ private:
     void carry(std::vector<Resident> wave) {
         const std::uint64_t bytes_before = result_.bytes;
         for (const auto step : {&Trip::create, &Trip::verify}) {
-            tbb::parallel_for_each(wave, [&](Resident& resident) {
+            for_each_index(wave.size(), [&](std::size_t i) {
+                Resident& resident = wave[i];
                 attempt(*resident.piece.path, [&] { (this->*step)(resident); });
                 advance(resident.piece.cost());
             });
