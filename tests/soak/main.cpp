@@ -22,7 +22,7 @@ Runs random work from four threads and compares every read with a copy in plain 
 and meets failed allocations. Others come and go, and also meet failed submits and loss. Exits with 1 on a wrong byte,
 an unexpected result or growing memory.
 
-  --seconds N         How long to run (10)
+  --seconds N         How long to run (10), though never fewer than 12 rounds
   --seed N            The first round's seed (1)
   --backend NAME      (auto)
   --simulate PROFILE  A gpu-sim profile or file (discrete-small-bar). With "none", the real adapter runs the work
@@ -31,7 +31,7 @@ an unexpected result or growing memory.
 
 constexpr double mebibyte = 1 << 20;
 constexpr std::uint64_t tolerated_growth = 16 << 20;
-constexpr std::size_t least_rounds = 4;
+constexpr std::size_t least_rounds = 12;
 
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
 constexpr bool sanitizer_holds_freed_memory = true;
@@ -113,6 +113,7 @@ private:
 
 int soak(const Options& options) {
     using Clock = std::chrono::steady_clock;
+    model::keep_heap_lean();
     if (options.simulated()) sim::activate(options.profile);
     Subject lasting(options, 1 << 20);
     model::Totals totals;

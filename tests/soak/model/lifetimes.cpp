@@ -9,7 +9,7 @@ ferry_buffer_desc Worker::plan_buffer(Slot& slot, std::shared_ptr<Loan>& data) {
     slot.texels.reset();
     slot.memory = dice_.pick(std::initializer_list<ferry_memory>{FERRY_MEMORY_DEVICE, FERRY_MEMORY_DEVICE,
                                                                  FERRY_MEMORY_UPLOAD, FERRY_MEMORY_READBACK});
-    slot.bytes.assign(size, 0);
+    slot.bytes = Bytes(size);
     if (!dice_.one_in(3)) {
         data = std::make_shared<Loan>(dice_, size);
         slot.bytes.assign(data->data(), data->data() + size);
@@ -80,6 +80,7 @@ void Worker::destroy(Slot& slot) {
     require(ferry_buffer_destroy(device_, std::exchange(slot.buffer, {})));
     require(ferry_texture_destroy(device_, std::exchange(slot.texture, {})));
     slot.streams.clear();
+    slot.bytes = Bytes();
     if (!slot.import) return;
     ferry_fence fence{};
     const ferry_result result = ferry_device_flush(device_, &fence);

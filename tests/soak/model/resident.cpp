@@ -9,6 +9,12 @@
 
 namespace ferry::model {
 
+void keep_heap_lean() {
+    // These are the defaults. Setting them stops glibc from raising them as the program runs.
+    mallopt(M_MMAP_THRESHOLD, 128 << 10);
+    mallopt(M_TRIM_THRESHOLD, 128 << 10);
+}
+
 std::uint64_t resident_bytes() {
     malloc_trim(0);
     std::uint64_t total_pages = 0;

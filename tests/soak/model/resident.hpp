@@ -5,6 +5,9 @@
 
 namespace ferry::model {
 
+/// Stops malloc from keeping large freed blocks, which would pass for growth. Call it before any thread starts.
+void keep_heap_lean();
+
 /// This process's resident memory, after the heap has given back what it can.
 std::uint64_t resident_bytes();
 
