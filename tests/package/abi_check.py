@@ -6,6 +6,7 @@ plugin tables. Constants leave no trace in a binary, so they are compared with t
 """
 
 import argparse
+import functools
 import re
 import subprocess
 import sys
@@ -85,8 +86,14 @@ def constants(headers: Path, scratch: Path) -> dict[str, str]:
     return found
 
 
+@functools.cache
+def frozen_constants() -> dict[str, str]:
+    with tempfile.TemporaryDirectory() as scratch:
+        return constants(FROZEN / "include", Path(scratch))
+
+
 def changed_constants(headers: Path, scratch: Path) -> list[str]:
-    old, new = constants(FROZEN / "include", scratch), constants(headers, scratch)
+    old, new = frozen_constants(), constants(headers, scratch)
     return [f"{name} was {old[name]}, and is {new.get(name, 'gone')}" for name in old if new.get(name) != old[name]]
 
 

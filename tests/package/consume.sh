@@ -134,8 +134,11 @@ headers() {
     echo '#include <ferry/ferry.hpp>' > wrapper.cpp
     gcc -std=c11 "${strict[@]}" alone-*.c
     clang -std=c11 "${strict[@]}" alone-*.c
-    g++ -std=c++20 "${strict[@]}" -x c++ alone-*.c wrapper.cpp
-    clang++ -std=c++20 "${strict[@]}" -x c++ alone-*.c wrapper.cpp
+    g++ -std=c++20 "${strict[@]}" -x c++ alone-*.c
+    clang++ -std=c++20 "${strict[@]}" -x c++ alone-*.c
+    # The wrapper writes descriptors as applications do, naming only some fields.
+    g++ -std=c++20 "${strict[@]}" -Wno-missing-field-initializers wrapper.cpp
+    clang++ -std=c++20 "${strict[@]}" -Wno-missing-field-initializers wrapper.cpp
 }
 
 # What was built for 1.0 runs on today's host.
