@@ -101,7 +101,7 @@ void loss_refuses_work(Trial& trial) {
 }
 
 /// Two threads wait for eight held uploads when `lose` strikes.
-void lose_under_waiters(Trial& trial, const std::function<void(const Gpu&)>& lose) {
+void lose_under_waiters(Trial& trial, const std::function<void(Gpu&)>& lose) {
     Gpu gpu(trial);
     const ferry_buffer source = gpu.zeros(kib);
     gpu.finish();
@@ -126,7 +126,7 @@ void lose_under_waiters(Trial& trial, const std::function<void(const Gpu&)>& los
 }
 
 void driver_loss_wakes_waiters(Trial& trial) {
-    lose_under_waiters(trial, [](const Gpu& gpu) { gpu.simulator().lose(); });
+    lose_under_waiters(trial, [](Gpu& gpu) { gpu.lose_in_driver(); });
 }
 
 void requested_loss_wakes_waiters(Trial& trial) {
@@ -149,7 +149,7 @@ void breadcrumbs_name_the_work(Trial& trial) {
     gpu.hold();
     const ferry_fence fence = upload("in flight");
     upload("behind");
-    gpu.simulator().lose();
+    gpu.lose_in_driver();
     expect_result(ferry_fence_wait(gpu, fence, FERRY_FOREVER), FERRY_ERROR_DEVICE_LOST, "a wait after the loss");
     expect_mentions(gpu.loss().last_finished, "arrived", "the last finished operation");
     expect_mentions(gpu.loss().first_unfinished, "in flight", "the first unfinished operation");

@@ -67,7 +67,11 @@ Gpu::~Gpu() {
 }
 
 void Gpu::on_log(void* user, ferry_log_level /*level*/, const char* message) {
-    if (is_validation_message(message)) static_cast<Gpu*>(user)->trial_.record("no validation message", message);
+    const Gpu& gpu = *static_cast<Gpu*>(user);
+    // Vulkan counts a lost device's work as finished. Older layers, such as 1.3.239, still take its objects to be in
+    // use.
+    if (gpu.driver_lost_ && std::string_view(message).find(" in use") != std::string_view::npos) return;
+    if (is_validation_message(message)) gpu.trial_.record("no validation message", message);
 }
 
 void Gpu::on_loss(void* user, ferry_device /*device*/, const ferry_loss_report* report) {
@@ -174,6 +178,11 @@ void Gpu::release() {
     if (!watchdog_.joinable()) return;
     released_.set_value();
     watchdog_.join();
+}
+
+void Gpu::lose_in_driver() {
+    driver_lost_ = true;
+    simulator().lose();
 }
 
 void Gpu::expect_waiters(std::uint64_t threads) const {

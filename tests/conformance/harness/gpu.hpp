@@ -2,7 +2,7 @@
 #pragma once
 
 #include <array>
-#include <exception>
+#include <atomic>
 #include <functional>
 #include <future>
 #include <thread>
@@ -73,6 +73,8 @@ public:
     /// Stops the simulated GPU. If a call then waits for it, a watchdog lets it go again and fails the check.
     void hold(sim::Queues queues = sim::Queues::all);
     void release();
+    /// Has gpu-sim lose the VkDevice.
+    void lose_in_driver();
     /// Returns once this many threads are blocked on the held GPU.
     void expect_waiters(std::uint64_t threads) const;
 
@@ -83,6 +85,7 @@ private:
     Trial& trial_;
     ferry_device device_{};
     bool adopted_;
+    std::atomic<bool> driver_lost_{false};
     std::optional<sim::Device> simulator_;
     std::promise<void> released_;
     std::thread watchdog_;

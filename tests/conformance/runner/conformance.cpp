@@ -94,7 +94,7 @@ public:
         for (const Check* check : checks) {
             const auto same = [&](const Verdict& verdict) { return verdict.check == check->name; };
             if (std::any_of(backend_.verdicts.begin(), backend_.verdicts.end(), same)) continue;
-            conclude({check->name, check->rule, Outcome::skipped, "", "the plugin did not load"});
+            conclude({check->name, check->rule, Outcome::skipped, "", "the backend did not start; see module/load"});
         }
     }
 
