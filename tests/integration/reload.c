@@ -19,7 +19,7 @@ static const int sanitizer_holds_freed_memory = 1;
 static const int sanitizer_holds_freed_memory = 0;
 #endif
 
-#define CALL(function) (__extension__(__typeof__(&function)) dlsym(library, #function))
+#define CALL(function) (__extension__(__typeof__(&(function))) dlsym(library, #function))
 
 typedef struct usage {
     long threads;
