@@ -162,9 +162,8 @@ public:
     Round round() {
         scatter_.payload.next_round();
         const Round result = counted(device_, kScatter.bytes(), [this] { return seconds_of([this] { write(); }); });
-        std::vector<std::byte> found(kScatterTarget);
-        target_.read(0, found);
-        scatter_.check(found.data());
+        target_.read(0, {scatter_.read_back.data(), kScatterTarget});
+        scatter_.check(scatter_.read_back.data());
         return result;
     }
 

@@ -48,10 +48,9 @@ Scatter::Scatter() : offsets(kScatter.count) {
 }
 
 void Scatter::check(const std::byte* found) const {
-    std::vector<std::byte> expected(kScatterTarget);
     for (size_t index = 0; index < offsets.size(); ++index)
-        std::memcpy(&expected[offsets[index]], payload.item(index).data(), kScatter.size);
-    require_equal(found, expected);
+        std::memcpy(expected.data() + offsets[index], payload.item(index).data(), kScatter.size);
+    require_equal(found, {expected.data(), kScatterTarget});
 }
 
 } // namespace ferry::bench

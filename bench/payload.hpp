@@ -49,6 +49,8 @@ struct Scatter {
     /// `found` is the whole target, which started as zeros.
     void check(const std::byte* found) const;
 
+    Pages read_back{kScatterTarget};
+    Pages expected{kScatterTarget};
     Payload payload{kScatter};
     std::vector<uint32_t> offsets;
 };

@@ -139,10 +139,9 @@ public:
 
     std::vector<pl_buf> targets;
 
-    [[nodiscard]] std::vector<std::byte> contents(pl_buf target) const {
-        std::vector<std::byte> found(target->params.size);
-        require(pl_buf_read(gpu, target, 0, found.data(), found.size()), "pl_buf_read");
-        return found;
+    const std::byte* read(pl_buf target, const Pages& into) const {
+        require(pl_buf_read(gpu, target, 0, into.data(), target->params.size), "pl_buf_read");
+        return into.data();
     }
 };
 
@@ -160,7 +159,7 @@ public:
             }
             pl_gpu_finish(gpu);
         });
-        scatter_.check(contents(targets[0]).data());
+        scatter_.check(read(targets[0], scatter_.read_back));
         return {seconds, kScatter.bytes()};
     }
 
@@ -182,13 +181,14 @@ public:
                              kFrameTransforms);
             }
         });
-        for (pl_buf target : targets) payload_.check(0, contents(target).data());
+        for (pl_buf target : targets) payload_.check(0, read(target, read_back_));
         return {seconds / kFramesPerRound, kSize * kFramesPerRound};
     }
 
 private:
     static constexpr size_t kSize = kFrameConstants + kFrameTransforms;
     Payload payload_{{1, kSize}};
+    Pages read_back_{kSize};
 };
 
 } // namespace

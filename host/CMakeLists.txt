@@ -14,6 +14,7 @@ add_library(ferry-host-objects OBJECT
     src/base/arguments.cpp
     src/base/error.cpp
     src/base/handle.cpp
+    src/base/hazard.cpp
     src/base/log.cpp
     src/base/parallel.cpp
     src/base/platform.cpp

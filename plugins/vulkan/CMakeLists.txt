@@ -45,5 +45,7 @@ add_library(ferry-vulkan STATIC
 )
 target_include_directories(ferry-vulkan PUBLIC .)
 target_link_libraries(ferry-vulkan PUBLIC ferry::abi Vulkan::Vulkan PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
+# Every jump counts in a 64-byte write.
+target_compile_options(ferry-vulkan PRIVATE -fno-plt)
 # One translation unit lets the compiler inline a small write from the table down to the memcpy.
 set_target_properties(ferry-vulkan PROPERTIES UNITY_BUILD_BATCH_SIZE 0)

@@ -16,23 +16,38 @@ private:
     std::atomic<uint64_t> value_{0};
 };
 
-/// For paths that hold no lock, where one shared cache line would be the only contention.
-class ShardedCounter {
+/// For writes in place, which hold no lock. A thread that owns a cell adds to it with a plain store: an atomic addition
+/// would wait for the write before it to reach the cache.
+class PerThreadCounter {
 public:
-    void add(uint64_t amount) { shards_[current_shard()].add(amount); }
+    void add(uint64_t amount) {
+        const uint64_t self = current_thread();
+        Cell& cell = cells_[self * 0x9E3779B97F4A7C15U >> (64U - kCellBits)];
+        uint64_t owner = cell.owner.load(std::memory_order_relaxed);
+        if (owner == self || (owner == 0 && cell.owner.compare_exchange_strong(owner, self))) {
+            cell.owned.store(cell.owned.load(std::memory_order_relaxed) + amount, std::memory_order_relaxed);
+        } else {
+            cell.shared.add(amount);
+        }
+    }
     [[nodiscard]] uint64_t value() const {
         uint64_t total = 0;
-        for (const Shard& shard : shards_) total += shard.value();
+        for (const Cell& cell : cells_) total += cell.owned.load(std::memory_order_relaxed) + cell.shared.value();
         return total;
     }
 
 private:
-    struct alignas(kCacheLine) Shard : Counter {};
-    std::array<Shard, kShards> shards_;
+    static constexpr unsigned kCellBits = 8;
+    struct alignas(kCacheLine) Cell {
+        std::atomic<uint64_t> owner{0};
+        std::atomic<uint64_t> owned{0};
+        Counter shared;
+    };
+    std::array<Cell, size_t{1} << kCellBits> cells_;
 };
 
 struct Counters {
-    ShardedCounter bytes_in_place;
+    PerThreadCounter bytes_in_place;
     Counter bytes_staged;
     Counter bytes_imported;
     Counter submits;

@@ -1,6 +1,7 @@
 // What the plugins need of the operating system.
 #pragma once
 
+#include <pthread.h>
 #include <sched.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -17,6 +18,11 @@ constexpr size_t kShards = 16;
 /// Spreads threads over shards without thread-local storage, whose destructors would pin the module in memory.
 inline size_t current_shard() {
     return static_cast<size_t>(sched_getcpu()) % kShards;
+}
+
+/// Never zero, and different for any two live threads.
+inline uint64_t current_thread() {
+    return pthread_self();
 }
 
 /// Without one of these variables, no Wayland connection can be made.

@@ -12,12 +12,34 @@ using namespace ferry::host;
 namespace {
 
 constexpr uint32_t kWriteFlags = FERRY_NO_WAIT | FERRY_BORROW;
+constexpr uint64_t kSmallWrite = 4 * kKiB;
 
 /// Runs `body` on a pinned resource, and names the action and the resource in any error.
 template <typename Object, typename Body>
 decltype(auto) act_on(HandleTable<Object>& table, uint64_t handle, const char* action, Body body) {
     const Pin<Object> resource = table.pin(handle);
     return about([&] { return fmt::format("{} {}", action, resource->label()); }, [&] { return body(*resource); });
+}
+
+ferry_plugin_fence checked_write(Device& device, Buffer& target, uint64_t offset, const void* data, uint64_t size,
+                                 uint32_t flags) {
+    return about([&target] { return "write to " + target.label(); },
+                 [&]() -> ferry_plugin_fence {
+                     check_flags(flags, kWriteFlags, "flags");
+                     check_range(offset, size, target.size);
+                     target.check_writable();
+                     if (size == 0) return 0;
+                     check_data(data);
+                     device.prepare(target);
+                     return write_buffer(device, target, offset, data, size, flags);
+                 });
+}
+
+[[gnu::noinline, gnu::flatten]] ferry_plugin_fence pinned_write(Device& device, ferry_buffer buffer, uint64_t offset,
+                                                                const void* data, uint64_t size, uint32_t flags) {
+    const Pin<Buffer> target = device.buffers.pin(buffer.id);
+    if (size <= kSmallWrite && target->size >= kMiB) target.allow_glances();
+    return checked_write(device, *target, offset, data, size, flags);
 }
 
 template <typename Desc, typename Handle>
@@ -70,18 +92,14 @@ ferry_result ferry_texture_destroy(ferry_device device, ferry_texture texture) {
     });
 }
 
-ferry_result ferry_buffer_write(ferry_device device, ferry_buffer buffer, uint64_t offset, const void* data,
-                                uint64_t size, uint32_t flags, ferry_fence* fence) {
+[[gnu::flatten]] ferry_result ferry_buffer_write(ferry_device device, ferry_buffer buffer, uint64_t offset,
+                                                 const void* data, uint64_t size, uint32_t flags, ferry_fence* fence) {
     return with_fence(device, fence, [&](Device& owner) {
-        return act_on(owner.buffers, buffer.id, "write to", [&](Buffer& target) -> ferry_plugin_fence {
-            check_flags(flags, kWriteFlags, "flags");
-            check_range(offset, size, target.size);
-            target.check_writable();
-            if (size == 0) return 0;
-            check_data(data);
-            owner.prepare(target);
-            return write_buffer(owner, target, offset, data, size, flags);
-        });
+        // Small writes to a large buffer miss the cache, and must overlap to be quick. A pin would keep them apart.
+        ferry_plugin_fence written = 0;
+        const auto write = [&](Buffer& target) { written = checked_write(owner, target, offset, data, size, flags); };
+        if (size <= kSmallWrite && owner.buffers.glance(buffer.id, write)) return written;
+        return pinned_write(owner, buffer, offset, data, size, flags);
     });
 }
 

@@ -21,13 +21,18 @@ private:
 
 [[noreturn, gnu::cold]] void throw_formatted(ferry_result code, fmt::string_view format, fmt::format_args arguments);
 
+// Out of line and by value, so that a check costs its caller a comparison, and forces none of its variables into
+// memory.
 template <typename... Arguments>
-[[noreturn]] void fail(ferry_result code, fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+[[noreturn, gnu::cold, gnu::noinline]] void fail(
+    ferry_result code, fmt::format_string<Arguments...> format,
+    Arguments... arguments) { // NOLINT(performance-unnecessary-value-param)
     throw_formatted(code, format, fmt::make_format_args(arguments...));
 }
 
 template <typename... Arguments>
-[[noreturn]] void invalid(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+[[noreturn, gnu::cold, gnu::noinline]] void invalid(
+    fmt::format_string<Arguments...> format, Arguments... arguments) { // NOLINT(performance-unnecessary-value-param)
     throw_formatted(FERRY_ERROR_INVALID_ARGUMENT, format, fmt::make_format_args(arguments...));
 }
 
@@ -46,7 +51,12 @@ inline void check(ferry_result result) {
 /// The exception in flight, as an Error.
 Error current_error();
 /// Makes the exception in flight this thread's last error, and returns its code.
-ferry_result report_exception() noexcept;
+[[gnu::cold, gnu::noinline]] ferry_result report_exception() noexcept;
+
+template <typename Subject>
+[[noreturn, gnu::cold, gnu::noinline]] void throw_about(Subject subject, const Error& error) {
+    throw Error(error.code(), fmt::format("{}: {}", subject(), error.what()));
+}
 
 /// Runs `body`, and puts the text of `subject()` in front of any error from it.
 template <typename Subject, typename Body>
@@ -54,7 +64,7 @@ decltype(auto) about(Subject subject, Body body) {
     try {
         return body();
     } catch (const Error& error) {
-        throw Error(error.code(), fmt::format("{}: {}", subject(), error.what()));
+        throw_about(subject, error);
     }
 }
 

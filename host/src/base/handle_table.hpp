@@ -9,7 +9,7 @@
 
 #include "base/error.hpp"
 #include "base/handle.hpp"
-#include "base/platform.hpp"
+#include "base/hazard.hpp"
 
 namespace ferry::host {
 
@@ -22,9 +22,11 @@ class HandleTable {
     static constexpr unsigned kIndexBits = 24;
     static constexpr uint32_t kCapacity = 1U << kIndexBits;
     static constexpr uint64_t kGenerationMask = kPayloadMask >> kIndexBits;
-    // A slot's state is its generation, above a bit that says that it is live, above the count of its pins.
+    // A slot's state is its generation, above two flags, above the count of its pins.
+    static constexpr uint64_t kPins = UINT32_MAX;
     static constexpr uint64_t kLive = uint64_t{1} << 32U;
-    static constexpr unsigned kGenerationShift = 33;
+    static constexpr uint64_t kGlanceable = uint64_t{1} << 33U;
+    static constexpr unsigned kGenerationShift = 34;
     static constexpr uint32_t kRun = 64;
     static constexpr size_t kChunks = std::bit_width(kCapacity / kRun);
 
@@ -60,6 +62,9 @@ public:
             if ((slot_->state.fetch_and(~kLive, std::memory_order_acq_rel) & kLive) == 0)
                 reject_handle(handle, table_->prefix_);
         }
+
+        /// Lets `glance` reach the object, at the price of a slower destruction.
+        void allow_glances() const { slot_->state.fetch_or(kGlanceable, std::memory_order_relaxed); }
 
     private:
         friend class HandleTable;
@@ -97,14 +102,25 @@ public:
     }
 
     Pin pin(uint64_t handle) {
-        if (Slot* slot =
-                (handle & ~kPayloadMask) == prefix_ ? find(static_cast<uint32_t>(handle % kCapacity)) : nullptr) {
-            const uint64_t live = (handle >> kIndexBits & kGenerationMask) << kGenerationShift | kLive;
-            for (uint64_t state = slot->state.load(std::memory_order_relaxed); (state & ~(kLive - 1)) == live;) {
+        if (Slot* slot = slot_of(handle)) {
+            for (uint64_t state = slot->state.load(std::memory_order_relaxed);
+                 (state & ~(kPins | kGlanceable)) == live_state(handle);) {
                 if (slot->state.compare_exchange_weak(state, state + 1, std::memory_order_acquire)) return {this, slot};
             }
         }
         reject_handle(handle, prefix_);
+    }
+
+    /// Calls `use(object)` under a hazard, which is cheaper than a pin. Returns false, and does nothing, for a bad
+    /// handle or an object that does not allow it.
+    template <typename Use>
+    bool glance(uint64_t handle, Use use) {
+        Slot* slot = slot_of(handle);
+        if (slot == nullptr) return false;
+        const Hazard hazard(slot);
+        if ((slot->state.load() & ~kPins) != (live_state(handle) | kGlanceable)) return false;
+        use(*slot->object);
+        return true;
     }
 
     Pin pin_optional(uint64_t handle) { return handle != 0 ? pin(handle) : Pin(); }
@@ -146,6 +162,13 @@ private:
         return slots != nullptr ? slots + (index - chunk_start(chunk)) : nullptr;
     }
 
+    Slot* slot_of(uint64_t handle) {
+        return (handle & ~kPayloadMask) == prefix_ ? find(static_cast<uint32_t>(handle % kCapacity)) : nullptr;
+    }
+    static uint64_t live_state(uint64_t handle) {
+        return (handle >> kIndexBits & kGenerationMask) << kGenerationShift | kLive;
+    }
+
     void refill(size_t shard) {
         const std::lock_guard lock(growth_mutex_);
         if (slots_made_ == kCapacity) {
@@ -172,7 +195,7 @@ private:
         return *std::exchange(shard.free, shard.free->next_free);
     }
 
-    void recycle(Slot& slot) {
+    [[gnu::noinline]] void recycle(Slot& slot) {
         slot.object.reset();
         const uint64_t generation = (slot.state.load(std::memory_order_relaxed) >> kGenerationShift) + 1;
         slot.state.store((generation & kGenerationMask) << kGenerationShift, std::memory_order_relaxed);
@@ -184,7 +207,10 @@ private:
     }
 
     void unpin(Slot& slot) {
-        if ((slot.state.fetch_sub(1, std::memory_order_acq_rel) & (kLive | (kLive - 1))) == 1) recycle(slot);
+        const uint64_t before = slot.state.fetch_sub(1);
+        if ((before & (kLive | kPins)) != 1) return;
+        if ((before & kGlanceable) != 0) await_hazards(&slot);
+        recycle(slot);
     }
 
     const uint64_t prefix_;

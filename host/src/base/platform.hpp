@@ -17,6 +17,10 @@ inline size_t current_shard() {
     return static_cast<size_t>(sched_getcpu()) % kShards;
 }
 
+/// A remote barrier is a memory barrier in every running thread of the process. Each returns whether it worked.
+bool register_for_remote_barriers();
+bool run_remote_barrier();
+
 /// Nothing if the variable is unset or empty, or if the process runs with raised privileges.
 std::optional<std::string> environment(const char* name);
 

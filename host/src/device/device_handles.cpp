@@ -36,9 +36,7 @@ void close_handle(ferry_device device) {
     if (uint64_t expected = device.id; !slot.handle.compare_exchange_strong(expected, 0)) {
         reject_handle(device.id, handle_prefix(Identity::None, Kind::Device));
     }
-    for (const HolderSlot::Calls& calls : slot.calls) {
-        while (calls.running.load() != 0) std::this_thread::sleep_for(std::chrono::microseconds(100));
-    }
+    await_hazards(&slot);
     std::unique_ptr<Holder> holder;
     {
         const std::lock_guard lock(slots_mutex);
@@ -64,7 +62,7 @@ void DeviceCall::tell_of_loss(ferry_device device) {
         *fields[index] = (copies[index] = or_empty(*fields[index])).c_str();
     const ferry_loss_callback callback = holder.on_loss;
     void* const user = holder.user;
-    leave();
+    hazard_.drop();
     if (callback != nullptr) callback(user, device, &report);
     set_last_error(message);
 }

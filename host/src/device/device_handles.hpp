@@ -14,14 +14,9 @@ struct Holder {
 
 /// Slots are never freed, so even a wild handle leads to valid memory.
 struct HolderSlot {
-    struct alignas(kCacheLine) Calls {
-        std::atomic<uint32_t> running{0};
-    };
-
     std::atomic<uint64_t> handle{0};
     Holder* holder = nullptr;
     std::atomic<bool> told_of_loss{false};
-    std::array<Calls, kShards> calls;
 };
 
 constexpr size_t kMostDeviceHandles = 1024;
@@ -31,35 +26,21 @@ ferry_device open_handle(Holder holder);
 /// Waits for the calls that are running on the handle.
 void close_handle(ferry_device device);
 
-/// Keeps the handle's device alive for the length of one call, at the cost of two atomic operations on a line that no
-/// other core is using.
+/// Keeps the handle's device alive for the length of one call.
 class DeviceCall {
 public:
-    explicit DeviceCall(ferry_device device)
-        : slot_(holder_slots[device.id % kMostDeviceHandles]), running_(&slot_.calls[current_shard()].running) {
-        // close_handle clears the handle and then reads the counts; this does the reverse, so one of them sees the
-        // other.
-        running_->fetch_add(1);
-        if (device.id == 0 || slot_.handle.load() != device.id) {
-            leave();
+    explicit DeviceCall(ferry_device device) : slot_(holder_slots[device.id % kMostDeviceHandles]), hazard_(&slot_) {
+        if (device.id == 0 || slot_.handle.load() != device.id)
             reject_handle(device.id, handle_prefix(Identity::None, Kind::Device));
-        }
     }
-    DeviceCall(const DeviceCall&) = delete;
-    DeviceCall& operator=(const DeviceCall&) = delete;
-    ~DeviceCall() { leave(); }
 
     [[nodiscard]] Device& device() const { return *slot_.holder->device; }
     /// Runs the holder's loss callback, after ending the call, if it has not run yet.
-    void tell_of_loss(ferry_device device);
+    [[gnu::noinline]] void tell_of_loss(ferry_device device);
 
 private:
-    void leave() {
-        if (running_ != nullptr) std::exchange(running_, nullptr)->fetch_sub(1, std::memory_order_release);
-    }
-
     HolderSlot& slot_;
-    std::atomic<uint32_t>* running_;
+    Hazard hazard_;
 };
 
 /// Runs the body of an exported function that takes a device.

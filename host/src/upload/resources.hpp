@@ -32,7 +32,7 @@ inline PluginObject<ferry_plugin_texture> own(const BackendDevice& device, ferry
 }
 
 /// Such as: buffer "terrain".
-std::string label_of(Kind kind, std::string_view name);
+[[gnu::noinline]] std::string label_of(Kind kind, std::string_view name);
 
 class Resource {
 public:

@@ -38,7 +38,7 @@ public:
     void set_budget(uint64_t bytes);
 
     /// Uploads, on this thread, all that is queued for the resource now.
-    void pull(Resource& resource);
+    [[gnu::noinline]] void pull(Resource& resource);
     /// The same for every resource. Returns a mark for `await_callbacks`.
     uint64_t pull_all();
     /// Returns whether the streams up to the mark had all ended in time.

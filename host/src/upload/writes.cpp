@@ -14,6 +14,8 @@ PluginBuffer try_import(BackendDevice& device, const ferry_buffer_desc& desc) {
     return own(device, imported);
 }
 
+namespace {
+
 PluginBuffer try_borrow(BackendDevice& device, const void* data, uint64_t size) {
     // An import is a driver allocation, which costs more than copying a few pages.
     constexpr uint64_t kWorthBorrowing = 64 * kKiB;
@@ -23,6 +25,14 @@ PluginBuffer try_borrow(BackendDevice& device, const void* data, uint64_t size) 
     }
     return try_import(device, {FERRY_INIT(ferry_buffer_desc), .size = size, .data = data, .name = "borrowed memory",
                                .flags = FERRY_BORROW});
+}
+
+} // namespace
+
+std::optional<ferry_plugin_fence> write_borrowed(BackendDevice& device, const Buffer& buffer, uint64_t offset,
+                                                 const void* data, uint64_t size) {
+    const PluginBuffer borrowed = try_borrow(device, data, size);
+    return borrowed ? std::optional(copy_into(device, borrowed.get(), size, buffer, offset)) : std::nullopt;
 }
 
 ferry_plugin_fence copy_into(const BackendDevice& device, ferry_plugin_buffer* source, uint64_t size,

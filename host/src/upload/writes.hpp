@@ -8,19 +8,19 @@ namespace ferry::host {
 /// Null, and counted as a fallback, if the plugin will not import the memory that `desc` names.
 PluginBuffer try_import(BackendDevice& device, const ferry_buffer_desc& desc);
 
-/// Null if the bytes are better copied, or must be.
-PluginBuffer try_borrow(BackendDevice& device, const void* data, uint64_t size);
-
 ferry_plugin_fence copy_into(const BackendDevice& device, ferry_plugin_buffer* source, uint64_t size,
                              const Buffer& buffer, uint64_t offset);
 ferry_plugin_fence copy_into(const BackendDevice& device, ferry_plugin_buffer* source, const Texture& texture,
                              const Region& region);
 
+/// Nothing if the bytes are better copied, or must be.
+[[gnu::noinline]] std::optional<ferry_plugin_fence> write_borrowed(BackendDevice& device, const Buffer& buffer,
+                                                                   uint64_t offset, const void* data, uint64_t size);
+
 inline ferry_plugin_fence write_buffer(BackendDevice& device, const Buffer& buffer, uint64_t offset, const void* data,
                                        uint64_t size, uint32_t flags) {
     if (has_any(flags, FERRY_BORROW)) {
-        if (const PluginBuffer borrowed = try_borrow(device, data, size))
-            return copy_into(device, borrowed.get(), size, buffer, offset);
+        if (const auto fence = write_borrowed(device, buffer, offset, data, size)) return *fence;
     }
     ferry_plugin_fence fence = 0;
     check(device.tables.upload.buffer_write(device.native(), buffer.native.get(), offset, data, size,

@@ -12,6 +12,9 @@ namespace ferry::vk {
 /// Waking another core costs about as much as copying a few hundred KiB.
 constexpr uint64_t kParallelCopy = 2 * kMiB;
 
+/// Up to here, nothing beats memcpy.
+constexpr uint64_t kFewBytes = 16 * kKiB;
+
 /// Whether the bytes should stay in the CPU's caches. Bypassing them halves the memory traffic of a large copy.
 enum class Stores : bool { Cached, Streaming };
 
@@ -22,8 +25,7 @@ void copy_many_bytes(std::byte* to, const std::byte* from, uint64_t size, Stores
 
 /// Writes zeros if `from` is null. Large copies are split over cores. It never reads `to`.
 inline void copy_bytes(std::byte* to, const std::byte* from, uint64_t size, Stores stores) {
-    constexpr uint64_t kFew = 16 * kKiB;
-    if (from != nullptr && size <= kFew) {
+    if (from != nullptr && size <= kFewBytes) {
         std::memcpy(to, from, size);
     } else {
         copy_many_bytes(to, from, size, stores);

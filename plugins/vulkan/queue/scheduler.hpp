@@ -27,8 +27,9 @@ public:
     /// Fails if the device is lost.
     [[nodiscard]] Lock lock();
     [[nodiscard]] Lock lock_even_if_lost() { return Lock(mutex_); }
+    [[nodiscard]] bool lost() const { return lost_.load(std::memory_order_acquire); }
     void check_alive() const {
-        if (lost_.load(std::memory_order_acquire)) fail_lost();
+        if (lost()) fail_lost();
     }
     [[nodiscard]] bool has_transfer_lane() const { return lanes_[LaneId::Transfer].has_value(); }
     [[nodiscard]] bool done(Ticket ticket) const {

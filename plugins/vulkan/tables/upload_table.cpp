@@ -25,14 +25,21 @@ void buffer_destroy(Device* device, ferry_plugin_buffer* buffer) {
     guarded(device, [&] { device->maker.release(unwrap(buffer)); });
 }
 
-ferry_result buffer_write(Device* device, ferry_plugin_buffer* buffer, uint64_t offset, const void* data, uint64_t size,
-                          uint32_t flags, ferry_plugin_fence* fence) {
+[[gnu::noinline]] ferry_result write_any(Device* device, ferry_plugin_buffer* buffer, uint64_t offset, const void* data,
+                                         uint64_t size, uint32_t flags, ferry_plugin_fence* fence) {
     return guarded(device, [&] {
         *fence =
             device->transfers
                 .write(unwrap(buffer), Range::sized(offset, size), static_cast<const std::byte*>(data), may_wait(flags))
                 .fence();
     });
+}
+
+[[gnu::flatten]] ferry_result buffer_write(Device* device, ferry_plugin_buffer* buffer, uint64_t offset,
+                                           const void* data, uint64_t size, uint32_t flags, ferry_plugin_fence* fence) {
+    *fence = 0;
+    if (device->transfers.write_quickly(unwrap(buffer), offset, data, size)) return FERRY_OK;
+    return write_any(device, buffer, offset, data, size, flags, fence);
 }
 
 ferry_result buffer_map(Device* device, ferry_plugin_buffer* buffer, uint64_t offset, uint64_t size, uint32_t access,

@@ -117,6 +117,7 @@ std::unique_ptr<Buffer> ResourceMaker::buffer(const ferry_buffer_desc& desc) {
     const Placement& placement = heaps_.placement(purpose);
     made->purpose = purpose;
     made->writes_in_place = placement.writes_in_place && block.mapped != nullptr;
+    if (made->writes_in_place && !needs_flush(block.flags)) made->coherent_data = made->mapped();
     made->reads_in_place =
         purpose == Purpose::Readback || (placement.reads_in_place && block.mapped != nullptr && block.cached());
     return made;

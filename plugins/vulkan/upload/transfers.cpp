@@ -103,7 +103,11 @@ Ticket Transfers::write(Buffer& buffer, Range range, const std::byte* data, bool
     const Stager::Request request{lane_for_upload(buffer, range.size()), range.size(), may_wait};
     if (range.size() <= kCopyUnderLock) {
         const Allocation staged = stager_.acquire(lock, range.size(), request);
-        std::memcpy(staged.block->mapped + staged.range.begin, data, range.size());
+        std::byte* const to = staged.block->mapped + staged.range.begin;
+        std::memcpy(to, data, range.size());
+        // The unlock waits until these bytes are in the cache, so the lines that the next writes will get are fetched
+        // now.
+        __builtin_prefetch(to + range.size() + 4 * kCacheLine, 1);
         const Ticket ticket = record(request.lane, staged, buffer, range);
         scheduler_.lane(request.lane).hold(staged);
         scheduler_.weigh(request.lane, range.size());
