@@ -96,6 +96,23 @@ TEST(Message, NamesTheRemedy) {
                  {"uma-pat", "discrete-path"});
 }
 
+TEST(Message, BlamesTheDriverNotTheLimitWhenStagingCannotGrow) {
+    sim::activate("discrete-small-bar");
+    const Device device("discrete-path");
+    const Bytes data(mib);
+    const ferry_buffer buffer = make_buffer(device, data);
+    ASSERT_OK(ferry_device_wait_idle(device, patience));
+    ASSERT_OK(ferry_device_trim(device));
+    ferry_reservation reservation{};
+    void* space = nullptr;
+    ASSERT_OK(ferry_reserve(device, 16 * mib, 0, &reservation, &space));
+    sim::Device::last().fail_allocation(1, sim::Repeat::from_then_on);
+    EXPECT_GIVES(ferry_buffer_write(device, buffer, 0, data.data(), mib, 0, nullptr), FERRY_ERROR_OUT_OF_MEMORY,
+                 {"driver"});
+    sim::Device::last().stop_failing();
+    EXPECT_OK(ferry_buffer_write(device, buffer, 0, data.data(), mib, 0, nullptr));
+}
+
 TEST(Message, SaysWhatToInstallWithoutADriver) {
     setenv("VK_ICD_FILENAMES", "/no/such/driver.json", 1);
     EXPECT_GIVES(try_device({FERRY_INIT(ferry_device_desc)}), any_error, {"mesa-vulkan-drivers"});

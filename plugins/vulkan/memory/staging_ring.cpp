@@ -4,6 +4,7 @@ namespace ferry::vk {
 
 std::optional<Allocation> StagingRing::allocate(uint64_t size) {
     size = align_up(size, kAlignment);
+    starved_ = false;
     if (in_use_ + size > limit_) return std::nullopt;
     for (size_t index = 0;; ++index) {
         if (index == segments_.size()) {
@@ -36,6 +37,7 @@ bool StagingRing::grow(uint64_t least) {
         }
     }
     if (in_use_ == 0) fail(FERRY_ERROR_OUT_OF_MEMORY, "the driver has no room for ", least, " bytes of staging memory");
+    starved_ = true;
     return false;
 }
 

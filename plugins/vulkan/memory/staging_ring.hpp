@@ -24,6 +24,9 @@ public:
     /// Uploads are cut into pieces of this size, so that the GPU copies one while the CPU fills the next.
     [[nodiscard]] uint64_t piece_size() const { return align_down(std::min(4 * kMiB, limit_ / 8), kAlignment); }
 
+    /// The last allocate() gave nothing because the driver refused memory, not because of the limit.
+    [[nodiscard]] bool starved() const { return starved_; }
+
     [[nodiscard]] uint64_t limit() const { return limit_; }
     [[nodiscard]] uint64_t capacity() const { return capacity_; }
     [[nodiscard]] uint64_t in_use() const { return in_use_; }
@@ -43,6 +46,7 @@ private:
     uint64_t capacity_ = 0;
     uint64_t in_use_ = 0;
     uint64_t peak_ = 0;
+    bool starved_ = false;
 };
 
 } // namespace ferry::vk

@@ -50,6 +50,9 @@ Allocation Stager::acquire(Scheduler::Lock& lock, uint64_t size, const Request& 
         const bool more_to_come = holder.value != 0 || (request.may_wait && drafts_ != 0);
         if (const auto staged = try_acquire(size, request, more_to_come)) return *staged;
 
+        if (!more_to_come && ring_.starved()) {
+            fail(FERRY_ERROR_OUT_OF_MEMORY, "the driver has no room for ", size, " bytes of staging memory");
+        }
         if (!request.may_wait || (!more_to_come && !request.begun)) {
             fail(FERRY_WOULD_BLOCK, "no room for ", request.total, " bytes under the staging limit of ", ring_.limit(),
                  "; ",
