@@ -22,7 +22,11 @@ inline size_t current_shard() {
 
 /// Never zero, and different for any two live threads.
 inline uint64_t current_thread() {
+#if defined(__x86_64__) || defined(__aarch64__)
+    return reinterpret_cast<uintptr_t>(__builtin_thread_pointer());
+#else
     return pthread_self();
+#endif
 }
 
 /// Without one of these variables, no Wayland connection can be made.

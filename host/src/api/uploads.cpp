@@ -21,25 +21,46 @@ decltype(auto) act_on(HandleTable<Object>& table, uint64_t handle, const char* a
     return about([&] { return fmt::format("{} {}", action, resource->label()); }, [&] { return body(*resource); });
 }
 
-ferry_plugin_fence checked_write(Device& device, Buffer& target, uint64_t offset, const void* data, uint64_t size,
-                                 uint32_t flags) {
-    return about([&target] { return "write to " + target.label(); },
-                 [&]() -> ferry_plugin_fence {
-                     check_flags(flags, kWriteFlags, "flags");
-                     check_range(offset, size, target.size);
-                     target.check_writable();
-                     if (size == 0) return 0;
-                     check_data(data);
-                     device.prepare(target);
-                     return write_buffer(device, target, offset, data, size, flags);
-                 });
+/// Every write that `write_quickly` declines. `outcome` is the plugin's result if that has tried it and failed.
+[[gnu::noinline]] ferry_result write_any(ferry_device device, ferry_buffer buffer, uint64_t offset, const void* data,
+                                         uint64_t size, uint32_t flags, ferry_fence* fence, ferry_result outcome) {
+    return with_fence(device, fence, [&](Device& owner) {
+        const Pin<Buffer> target = owner.buffers.pin(buffer.id);
+        return about([&target] { return "write to " + target->label(); },
+                     [&]() -> ferry_plugin_fence {
+                         if (outcome != FERRY_WOULD_BLOCK) check(outcome);
+                         check_flags(flags, kWriteFlags, "flags");
+                         check_range(offset, size, target->size);
+                         target->check_writable();
+                         if (size == 0) return 0;
+                         check_data(data);
+                         owner.prepare(*target);
+                         if (size <= kSmallWrite && target->size >= kMiB) target.allow_glances();
+                         return write_buffer(owner, *target, offset, data, size, flags);
+                     });
+    });
 }
 
-[[gnu::noinline, gnu::flatten]] ferry_plugin_fence pinned_write(Device& device, ferry_buffer buffer, uint64_t offset,
-                                                                const void* data, uint64_t size, uint32_t flags) {
-    const Pin<Buffer> target = device.buffers.pin(buffer.id);
-    if (size <= kSmallWrite && target->size >= kMiB) target.allow_glances();
-    return checked_write(device, *target, offset, data, size, flags);
+/// Small writes to a large buffer miss the cache, so their speed is set by how many fit in the CPU's window at once.
+/// This makes the checks of `write_any` in few instructions, and returns FERRY_WOULD_BLOCK, having done nothing, if in
+/// doubt.
+ferry_result write_quickly(ferry_device device, ferry_buffer buffer, uint64_t offset, const void* data, uint64_t size,
+                           ferry_fence* fence) {
+    if (size - 1 >= kSmallWrite || data == nullptr || device.id == 0 || !LeanHazard::possible())
+        return FERRY_WOULD_BLOCK;
+    const HolderSlot& slot = holder_slots[device.id % kMostDeviceHandles];
+    const LeanHazard hazard(&slot);
+    if (slot.handle.load() != device.id) return FERRY_WOULD_BLOCK;
+    Device& owner = *slot.holder->device;
+    // Only a large, writable buffer allows glances.
+    const Buffer* target = owner.buffers.glance(buffer.id, hazard);
+    if (target == nullptr || offset > target->size - size || (target->queued_streams | target->mapped_access) != 0)
+        return FERRY_WOULD_BLOCK;
+    ferry_plugin_fence written = 0;
+    const ferry_result result = owner.tables.upload.buffer_write(owner.native(), target->native.get(), offset, data,
+                                                                 size, FERRY_NO_WAIT, &written);
+    owner.publish(written, fence);
+    return result;
 }
 
 template <typename Desc, typename Handle>
@@ -94,13 +115,10 @@ ferry_result ferry_texture_destroy(ferry_device device, ferry_texture texture) {
 
 [[gnu::flatten]] ferry_result ferry_buffer_write(ferry_device device, ferry_buffer buffer, uint64_t offset,
                                                  const void* data, uint64_t size, uint32_t flags, ferry_fence* fence) {
-    return with_fence(device, fence, [&](Device& owner) {
-        // Small writes to a large buffer miss the cache, and must overlap to be quick. A pin would keep them apart.
-        ferry_plugin_fence written = 0;
-        const auto write = [&](Buffer& target) { written = checked_write(owner, target, offset, data, size, flags); };
-        if (size <= kSmallWrite && owner.buffers.glance(buffer.id, write)) return written;
-        return pinned_write(owner, buffer, offset, data, size, flags);
-    });
+    const ferry_result outcome = (flags & ~uint32_t{FERRY_NO_WAIT}) == 0
+                                     ? write_quickly(device, buffer, offset, data, size, fence)
+                                     : FERRY_WOULD_BLOCK;
+    return outcome == FERRY_OK ? FERRY_OK : write_any(device, buffer, offset, data, size, flags, fence, outcome);
 }
 
 ferry_result ferry_texture_write(ferry_device device, ferry_texture texture, const ferry_region* region,

@@ -1,14 +1,28 @@
 #include "base/error.hpp"
 
+#include <pthread.h>
+
 #include "base/text.hpp"
 
 namespace ferry::host {
 namespace {
 
-// Plain arrays: setting an error must work without memory, and needs no destructor at thread exit.
-constexpr size_t kMessageSize = 4096;
-thread_local char thread_message[kMessageSize];
-thread_local char plugin_message[kMessageSize / 4];
+struct Messages {
+    char thread[4096] = "";
+    char plugin[1024] = "";
+};
+
+// On the heap, because libferry's thread-local storage is static, and a library that is loaded late gets little of
+// that. A key's destructor runs after those of thread_local objects, which may still call Ferry.
+Messages* messages(bool create) {
+    static const pthread_key_t key = [] {
+        pthread_key_t made{};
+        pthread_key_create(&made, [](void* own) { delete static_cast<Messages*>(own); });
+        return made;
+    }();
+    if (create && pthread_getspecific(key) == nullptr) pthread_setspecific(key, new (std::nothrow) Messages);
+    return static_cast<Messages*>(pthread_getspecific(key));
+}
 
 } // namespace
 
@@ -17,20 +31,22 @@ void throw_formatted(ferry_result code, fmt::string_view format, fmt::format_arg
 }
 
 const char* last_error() {
-    return thread_message;
+    const Messages* own = messages(false);
+    return own != nullptr ? own->thread : "";
 }
 
 void set_last_error(std::string_view message) {
-    set_text(thread_message, message);
+    if (Messages* own = messages(true)) set_text(own->thread, message);
 }
 
 void set_plugin_error(const char* message) {
-    set_text(plugin_message, or_empty(message));
+    if (Messages* own = messages(true)) set_text(own->plugin, or_empty(message));
 }
 
 void throw_plugin_error(ferry_result result) {
-    const std::string message = plugin_message;
-    plugin_message[0] = '\0';
+    Messages* own = messages(false);
+    const std::string message = own != nullptr ? own->plugin : "";
+    set_plugin_error("");
     throw Error(result, message.empty()
                             ? fmt::format("the plugin returned {} and gave no reason", ferry_result_name(result))
                             : message);

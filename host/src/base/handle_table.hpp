@@ -28,7 +28,7 @@ class HandleTable {
     static constexpr uint64_t kGlanceable = uint64_t{1} << 33U;
     static constexpr unsigned kGenerationShift = 34;
     static constexpr uint32_t kRun = 64;
-    static constexpr size_t kChunks = std::bit_width(kCapacity / kRun);
+    static constexpr size_t kChunks = kIndexBits + 1;
 
     struct Slot {
         std::atomic<uint64_t> state{0};
@@ -111,16 +111,13 @@ public:
         reject_handle(handle, prefix_);
     }
 
-    /// Calls `use(object)` under a hazard, which is cheaper than a pin. Returns false, and does nothing, for a bad
-    /// handle or an object that does not allow it.
-    template <typename Use>
-    bool glance(uint64_t handle, Use use) {
+    /// Reaches the object under a hazard, which is cheaper than a pin. Null for a bad handle, or an object that does
+    /// not allow it.
+    Object* glance(uint64_t handle, const LeanHazard& hazard) {
         Slot* slot = slot_of(handle);
-        if (slot == nullptr) return false;
-        const Hazard hazard(slot);
-        if ((slot->state.load() & ~kPins) != (live_state(handle) | kGlanceable)) return false;
-        use(*slot->object);
-        return true;
+        if (slot == nullptr) return nullptr;
+        hazard.add_part(slot);
+        return (slot->state.load() & ~kPins) == (live_state(handle) | kGlanceable) ? &*slot->object : nullptr;
     }
 
     Pin pin_optional(uint64_t handle) { return handle != 0 ? pin(handle) : Pin(); }
@@ -152,14 +149,13 @@ private:
         uint32_t taken = 0;
     };
 
-    // Chunk 0 has kRun slots, and each later one as many as all before it, so slots never move.
-    static size_t chunk_of(uint32_t index) { return static_cast<size_t>(std::bit_width(index / kRun)); }
-    static uint32_t chunk_start(size_t chunk) { return chunk == 0 ? 0 : kRun << (chunk - 1); }
+    // Each chunk is twice the size of the one before, so slots never move. Adding kRun to an index gives a number whose
+    // highest bit names the chunk, and whose other bits are the place in it.
+    static unsigned top_bit(uint32_t index) { return 31U - static_cast<unsigned>(__builtin_clz(index + kRun)); }
 
     Slot* find(uint32_t index) {
-        const size_t chunk = chunk_of(index);
-        Slot* slots = chunks_[chunk].load(std::memory_order_acquire);
-        return slots != nullptr ? slots + (index - chunk_start(chunk)) : nullptr;
+        Slot* slots = chunks_[top_bit(index)].load(std::memory_order_acquire);
+        return slots != nullptr ? slots + (index + kRun - (1U << top_bit(index))) : nullptr;
     }
 
     Slot* slot_of(uint64_t handle) {
@@ -176,7 +172,7 @@ private:
                  kind_name(kind_of(prefix_)));
         }
         if (find(slots_made_) == nullptr)
-            chunks_[chunk_of(slots_made_)].store(new Slot[std::max(slots_made_, kRun)], std::memory_order_release);
+            chunks_[top_bit(slots_made_)].store(new Slot[slots_made_ + kRun], std::memory_order_release);
         for (uint32_t index = slots_made_ + kRun; index-- > slots_made_;) {
             Slot& slot = *find(index);
             slot.index = index;

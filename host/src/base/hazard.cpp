@@ -51,7 +51,8 @@ void await_hazards(const void* object) {
         std::this_thread::sleep_for(std::chrono::milliseconds(10));
     }
     for (const HazardCell* cell = all_cells; cell != nullptr; cell = cell->next) {
-        while (cell->object == object) std::this_thread::sleep_for(std::chrono::microseconds(50));
+        while (cell->object == object || cell->part == object)
+            std::this_thread::sleep_for(std::chrono::microseconds(50));
     }
 }
 
