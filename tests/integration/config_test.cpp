@@ -143,8 +143,6 @@ TEST(Config, FaultReportingIsRefusedWhereTheDriverLacksIt) {
 }
 
 TEST(Config, FaultReportingGivesTheDriversDescription) {
-    // lavapipe, which lacks the feature, refuses a device whose pNext chain asks for it.
-    setenv("VK_ICD_FILENAMES", FERRY_SWIFTSHADER_ICD, 1);
     sim::activate("mali", {.device_fault = true});
     for (const ferry_bool on : {0U, 1U}) {
         Witness witness;

@@ -47,7 +47,17 @@ VkResult create_driver_device(PFN_vkCreateDevice create, VkPhysicalDevice adapte
     info.pQueueCreateInfos = &queue;
     info.enabledExtensionCount = static_cast<uint32_t>(extensions.size());
     info.ppEnabledExtensionNames = extensions.data();
-    return create(adapter, &info, allocator, handle);
+
+    // The fault feature is this layer's own, and a driver that lacks it refuses the device. The caller's chain is
+    // mended afterwards.
+    auto* before = reinterpret_cast<VkBaseOutStructure*>(&info);
+    while (before->pNext && before->pNext->sType != VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_EXT)
+        before = before->pNext;
+    VkBaseOutStructure* const fault = before->pNext;
+    if (fault) before->pNext = fault->pNext;
+    const VkResult result = create(adapter, &info, allocator, handle);
+    if (fault) before->pNext = fault;
+    return result;
 }
 
 DeviceFunctions load_device_functions(PFN_vkGetDeviceProcAddr resolve, VkDevice handle) {
