@@ -47,6 +47,7 @@ add_library(ferry-host-objects OBJECT
     src/upload/region.cpp
     src/upload/resources.cpp
     src/upload/streamer.cpp
+    src/upload/write_shortcut.cpp
     src/upload/writes.cpp
 )
 target_include_directories(ferry-host-objects PUBLIC src)

@@ -35,6 +35,7 @@ typedef struct ferry_attachment {
     float clear_color[4];
     float clear_depth;
     uint32_t clear_stencil;
+    uint32_t reserved;
 } ferry_attachment;
 
 /* The attachments have one size and one sample count. A pass starts with the whole of it as viewport and scissor. */

@@ -46,6 +46,7 @@ typedef struct ferry_factory_desc {
     const char* backend; /* See backend.h. "auto" picks for the first adapter. */
     const char* path;
     uint32_t min_version; /* The least version of the plugin. */
+    uint32_t reserved;
 } ferry_factory_desc;
 
 /* `desc` may be NULL. [any thread] [no wait] */

@@ -16,6 +16,7 @@
  * Conventions, for every header:
  *   - A descriptor starts with its own size: write FERRY_INIT(type) first. Zero is the default in every other field.
  *     Structures that Ferry fills in need their size set too. An array steps by the size in its first element.
+ *   - A field called `reserved` must be zero. It keeps the structure free of padding at its end.
  *   - A function that fails returns a code, and ferry_last_error() says what happened and what to do.
  *   - Each function has a tag. [any thread] calls may run at the same time as any other call. [no wait] calls never
  *     wait for the GPU; [waits] says what a call can wait for.

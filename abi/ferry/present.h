@@ -21,6 +21,7 @@ typedef struct ferry_swapchain_desc {
     uint32_t width;  /* The window's size in pixels; zero while it is minimised. */
     uint32_t height;
     ferry_bool no_vsync; /* Do not wait for the display, where the window system has a way. */
+    uint32_t reserved;
 } ferry_swapchain_desc;
 
 /* The window must outlive the swapchain. [any thread] [no wait] */

@@ -81,6 +81,7 @@ typedef struct ferry_texture_desc {
     uint64_t row_pitch; /* Bytes from row to row of blocks, if not tight. `data` is then the first mip alone. */
     const char* name;
     uint32_t flags;
+    uint32_t reserved;
 } ferry_texture_desc;
 
 typedef struct ferry_batch_desc {

@@ -1,7 +1,8 @@
 /* Streams: writes that a background thread makes, by priority and within a byte budget per frame.
  *
  * A stream takes its place in the order when it is queued. Any later call that uses its resource first uploads what is
- * left of it, on the calling thread and whatever the budget; that call can then wait at the staging limit.
+ * left of it, on the calling thread and whatever the budget; that call can then wait at the staging limit,
+ * within its timeout or FERRY_NO_WAIT if it has one.
  */
 #ifndef FERRY_STREAM_H
 #define FERRY_STREAM_H

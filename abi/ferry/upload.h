@@ -26,6 +26,7 @@ typedef struct ferry_region {
     uint64_t row_pitch;   /* Bytes from row to row of blocks; tight by default. */
     uint64_t slice_pitch; /* Bytes from layer to layer, or slice to slice; rows times `row_pitch` by default. */
     ferry_bool stencil;   /* Of a depth-stencil texture, the stencil in place of the depth. */
+    uint32_t reserved;
 } ferry_region;
 
 /* `flags`: FERRY_NO_WAIT, FERRY_BORROW. [any thread] [waits only at the staging limit, for the oldest work] */
@@ -78,17 +79,19 @@ typedef struct ferry_reservation { uint64_t id; } ferry_reservation;
 
 /* Hands out upload memory, aligned to 16 bytes, for a decoder to fill. Do not read it: it may be uncached. `size` is at
  * most the staging limit; `flags` may be FERRY_NO_WAIT. Returns FERRY_WOULD_BLOCK also when other open reservations
- * leave no room, since no wait could help. [any thread] [waits only at the staging limit, for the oldest work] */
-FERRY_API ferry_result ferry_reserve(ferry_device device, uint64_t size, uint32_t flags, ferry_reservation* reservation,
-                                     void** data);
+ * leave no room, since no wait could help; and for more than half the limit, when
+ * later uploads keep the ring in use. [any thread] [waits only at the staging limit, for the oldest work] */
+FERRY_API ferry_result ferry_reservation_create(ferry_device device, uint64_t size, uint32_t flags,
+                                                ferry_reservation* reservation, void** data);
 
 /* Writes the reserved bytes, taking its place in the order now, and ends the reservation. Commits may come in any
  * order. After an error the reservation is still open. Pitches are whole blocks and whole rows. [any thread] [no wait]
  */
-FERRY_API ferry_result ferry_commit_buffer(ferry_device device, ferry_reservation reservation, ferry_buffer buffer,
-                                           uint64_t offset, ferry_fence* fence);
-FERRY_API ferry_result ferry_commit_texture(ferry_device device, ferry_reservation reservation, ferry_texture texture,
-                                            const ferry_region* region, ferry_fence* fence);
+FERRY_API ferry_result ferry_reservation_commit_buffer(ferry_device device, ferry_reservation reservation,
+                                                       ferry_buffer buffer, uint64_t offset, ferry_fence* fence);
+FERRY_API ferry_result ferry_reservation_commit_texture(ferry_device device, ferry_reservation reservation,
+                                                        ferry_texture texture, const ferry_region* region,
+                                                        ferry_fence* fence);
 
 /* Ends a reservation without writing anything. [any thread] [no wait] */
 FERRY_API ferry_result ferry_reservation_cancel(ferry_device device, ferry_reservation reservation);

@@ -30,6 +30,7 @@ typedef struct ferry_vulkan_device {
     void (*unlock_queue)(void* user, void* queue);
     void* user;
     ferry_bool debug_utils; /* The instance has VK_EXT_debug_utils enabled. */
+    uint32_t reserved;
 } ferry_vulkan_device;
 
 typedef uint32_t ferry_vulkan_requirement_kind;
@@ -70,6 +71,7 @@ typedef struct ferry_vulkan_image {
     uint32_t format; /* VkFormat. */
     uint64_t image;
     uint32_t layout; /* The VkImageLayout that it has between Ferry's operations. Leave it in that layout. */
+    uint32_t reserved;
 } ferry_vulkan_image;
 
 /* `fence` covers Ferry's work on the resource so far. Use the resource on the family of `queue`.

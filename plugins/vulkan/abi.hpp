@@ -29,11 +29,9 @@ void set_text(char (&field)[Size], std::string_view text) {
     field[length] = '\0';
 }
 
-/// Steps by the size in the first element, because a newer host's elements are longer than ours.
 template <typename Element>
 const Element& element(const Element* array, uint32_t index) {
-    const auto* bytes = reinterpret_cast<const std::byte*>(array);
-    return *reinterpret_cast<const Element*>(bytes + size_t{index} * array->struct_size);
+    return *static_cast<const Element*>(ferry_plugin_at(array, index));
 }
 
 /// Non-dispatchable Vulkan handles are pointers on 64-bit systems and integers elsewhere.

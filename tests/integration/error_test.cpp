@@ -90,7 +90,7 @@ TEST(Message, NamesTheRemedy) {
     EXPECT_GIVES(ferry_buffer_map(device, make_buffer(device, noise(8), "mesh"), FERRY_MAP_READ, 0, &data), any_error,
                  {"mesh", "FERRY_MEMORY_READBACK"});
     ferry_reservation reservation{};
-    EXPECT_GIVES(ferry_reserve(device, mib + 1, 0, &reservation, &data), FERRY_ERROR_INVALID_ARGUMENT,
+    EXPECT_GIVES(ferry_reservation_create(device, mib + 1, 0, &reservation, &data), FERRY_ERROR_INVALID_ARGUMENT,
                  {"1048577", "1048576", "staging"});
     EXPECT_GIVES(try_device({FERRY_INIT(ferry_device_desc), .backend = "uma-pat"}), FERRY_ERROR_NOT_FOUND,
                  {"uma-pat", "discrete-path"});
@@ -105,7 +105,7 @@ TEST(Message, BlamesTheDriverNotTheLimitWhenStagingCannotGrow) {
     ASSERT_OK(ferry_device_trim(device));
     ferry_reservation reservation{};
     void* space = nullptr;
-    ASSERT_OK(ferry_reserve(device, 16 * mib, 0, &reservation, &space));
+    ASSERT_OK(ferry_reservation_create(device, 16 * mib, 0, &reservation, &space));
     sim::Device::last().fail_allocation(1, sim::Repeat::from_then_on);
     EXPECT_GIVES(ferry_buffer_write(device, buffer, 0, data.data(), mib, 0, nullptr), FERRY_ERROR_OUT_OF_MEMORY,
                  {"driver"});

@@ -6,6 +6,10 @@ ferry_add_test(package.abi LABELS package
 ferry_add_test(package.abi_check_can_fail LABELS package
     COMMAND Python3::Interpreter -B "${CMAKE_CURRENT_SOURCE_DIR}/abi_check_test.py")
 
+ferry_add_test(package.padding LABELS package
+    COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/padding_test.py" "${PROJECT_SOURCE_DIR}/abi"
+            "${PROJECT_SOURCE_DIR}/tests/gpu-sim/include")
+
 # An ordinary program cannot load an instrumented library.
 if(NOT FERRY_INSTALL OR FERRY_SANITIZE)
     return()

@@ -26,7 +26,7 @@ INCOMPATIBLE = {
     ),
     "field renamed": ("ferry_buffer_desc", [("resource.h", "ferry_memory memory;", "ferry_memory place;")]),
     "field removed": ("ferry_counters", [("device.h", "uint64_t staging_peak;", "")]),
-    "field in the tail padding": ("ferry_region", [("upload.h", "} ferry_region;", "uint32_t later; } ferry_region;")]),
+    "field in padding": ("ferry_copy_desc", [("upload.h", "ferry_buffer src_buffer;", "uint32_t later; ferry_buffer src_buffer;")]),
     "growth without a size": ("ferry_dispatch_args", [("commands.h", "uint32_t x, y, z;", "uint32_t x, y, z, w;")]),
     "function removed": ("ferry_device_trim", [("device.h", "ferry_device_trim", "ferry_device_shrink")]),
     "parameter narrowed": ("ferry_stream_set_budget", [("stream.h", "uint64_t bytes", "uint32_t bytes")]),

@@ -52,6 +52,9 @@ void apply_texture(Material& material, const tinygltf::Model& document, int inde
                             .mag_filter = filter_mode(sampler.magFilter),
                             .wrap_u = wrap_mode(sampler.wrapS),
                             .wrap_v = wrap_mode(sampler.wrapT)};
+        const bool unmipped =
+            sampler.minFilter == TINYGLTF_TEXTURE_FILTER_NEAREST || sampler.minFilter == TINYGLTF_TEXTURE_FILTER_LINEAR;
+        material.sampler.mips = unmipped ? 1 : 0;
     }
     material.uv_set = index_or(member(transform, "texCoord"), uv_set);
     const glm::vec2 offset = vector_or(member(transform, "offset"), glm::vec2(0));

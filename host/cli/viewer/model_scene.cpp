@@ -119,7 +119,7 @@ private:
     }
 
     const Sampler& sampler(const ferry_sampler_desc& desc) {
-        Sampler& cached = samplers_[{desc.min_filter, desc.mag_filter, desc.wrap_u, desc.wrap_v}];
+        Sampler& cached = samplers_[{desc.min_filter, desc.mag_filter, desc.wrap_u, desc.wrap_v, desc.mips}];
         if (!cached) cached = Sampler::create(device_, desc);
         return cached;
     }
@@ -130,7 +130,7 @@ private:
     Shader fragment_shader_;
     Texture stand_in_;
     std::map<std::tuple<ferry_topology, bool, bool, bool>, Pipeline> pipelines_;
-    std::map<std::array<std::uint32_t, 4>, Sampler> samplers_;
+    std::map<std::array<std::uint32_t, 5>, Sampler> samplers_;
     Layout layout_;
     std::vector<Buffer> buffers_; ///< By block.
     std::vector<StreamedTexture> textures_;

@@ -124,10 +124,11 @@ ferry_result ferry_device_wait_idle(ferry_device device, uint64_t timeout_ns) {
         if (owner.streamer.is_own_thread())
             fail(FERRY_ERROR_INVALID_STATE, "a stream callback cannot wait until its device is idle");
         const Deadline deadline(timeout_ns);
-        const uint64_t streams = owner.streamer.pull_all();
+        const std::optional<uint64_t> streams = owner.streamer.pull_all(deadline);
         ferry_plugin_fence all = 0;
         check(owner.tables.fence.flush(owner.native(), &all));
-        return done_or_timeout(owner.wait(all, deadline.left()) && owner.streamer.await_callbacks(streams, deadline),
-                               "the device is not idle yet");
+        return done_or_timeout(
+            streams && owner.wait(all, deadline.left()) && owner.streamer.await_callbacks(*streams, deadline),
+            "the device is not idle yet");
     });
 }

@@ -131,7 +131,13 @@ ferry_result ferry_swapchain_create(ferry_device device, const ferry_swapchain_d
 }
 
 ferry_result ferry_swapchain_destroy(ferry_device device, ferry_swapchain swapchain) {
-    return destroy_in(device, &Device::swapchains, swapchain.id);
+    return with_device(device, [&](Device& owner) {
+        // The window may go as soon as this returns, so a present on another thread must end first.
+        if (const Pin<Swapchain> target = owner.swapchains.take(swapchain.id)) {
+            const std::lock_guard presenting(target->present_mutex);
+            target->native.reset();
+        }
+    });
 }
 
 ferry_result ferry_swapchain_configure(ferry_device device, ferry_swapchain swapchain, uint32_t width, uint32_t height,
@@ -157,6 +163,7 @@ ferry_result ferry_present(ferry_device device, ferry_swapchain swapchain, ferry
                              invalid("only a 2D colour texture with one sample and no integer format can be shown");
                          }
                          const std::lock_guard presenting(target->present_mutex);
+                         if (!target->native) fail(FERRY_ERROR_INVALID_HANDLE, "the swapchain was destroyed meanwhile");
                          std::unique_lock reading(target->desc_mutex);
                          const ferry_swapchain_desc desc = target->desc;
                          reading.unlock();

@@ -5,6 +5,7 @@
 #include "upload/checked_copy.hpp"
 #include "upload/creation.hpp"
 #include "upload/reads.hpp"
+#include "upload/write_shortcut.hpp"
 #include "upload/writes.hpp"
 
 using namespace ferry::host;
@@ -12,7 +13,6 @@ using namespace ferry::host;
 namespace {
 
 constexpr uint32_t kWriteFlags = FERRY_NO_WAIT | FERRY_BORROW;
-constexpr uint64_t kSmallWrite = 4 * kKiB;
 
 /// Runs `body` on a pinned resource, and names the action and the resource in any error.
 template <typename Object, typename Body>
@@ -21,9 +21,10 @@ decltype(auto) act_on(HandleTable<Object>& table, uint64_t handle, const char* a
     return about([&] { return fmt::format("{} {}", action, resource->label()); }, [&] { return body(*resource); });
 }
 
-/// Every write that `write_quickly` declines. `outcome` is the plugin's result if that has tried it and failed.
-[[gnu::noinline]] ferry_result write_any(ferry_device device, ferry_buffer buffer, uint64_t offset, const void* data,
-                                         uint64_t size, uint32_t flags, ferry_fence* fence, ferry_result outcome) {
+/// `outcome` is the plugin's result if a shortcut has tried the write and failed.
+[[gnu::noinline]] ferry_result write_checked(ferry_device device, ferry_buffer buffer, uint64_t offset,
+                                             const void* data, uint64_t size, uint32_t flags, ferry_fence* fence,
+                                             ferry_result outcome) {
     return with_fence(device, fence, [&](Device& owner) {
         const Pin<Buffer> target = owner.buffers.pin(buffer.id);
         return about([&target] { return "write to " + target->label(); },
@@ -34,33 +35,25 @@ decltype(auto) act_on(HandleTable<Object>& table, uint64_t handle, const char* a
                          target->check_writable();
                          if (size == 0) return 0;
                          check_data(data);
-                         owner.prepare(*target);
-                         if (size <= kSmallWrite && target->size >= kMiB) target.allow_glances();
+                         owner.prepare(*target, flags);
+                         if (size <= kSmallWrite) offer_shortcut(owner, device, target, buffer);
                          return write_buffer(owner, *target, offset, data, size, flags);
                      });
     });
 }
 
-/// Small writes to a large buffer miss the cache, so their speed is set by how many fit in the CPU's window at once.
-/// This makes the checks of `write_any` in few instructions, and returns FERRY_WOULD_BLOCK, having done nothing, if in
-/// doubt.
-ferry_result write_quickly(ferry_device device, ferry_buffer buffer, uint64_t offset, const void* data, uint64_t size,
-                           ferry_fence* fence) {
-    if (size - 1 >= kSmallWrite || data == nullptr || device.id == 0 || !LeanHazard::possible())
-        return FERRY_WOULD_BLOCK;
-    const HolderSlot& slot = holder_slots[device.id % kMostDeviceHandles];
-    const LeanHazard hazard(&slot);
-    if (slot.handle.load() != device.id) return FERRY_WOULD_BLOCK;
-    Device& owner = *slot.holder->device;
-    // Only a large, writable buffer allows glances.
-    const Buffer* target = owner.buffers.glance(buffer.id, hazard);
-    if (target == nullptr || offset > target->size - size || (target->queued_streams | target->mapped_access) != 0)
-        return FERRY_WOULD_BLOCK;
-    ferry_plugin_fence written = 0;
-    const ferry_result result = owner.tables.upload.buffer_write(owner.native(), target->native.get(), offset, data,
-                                                                 size, FERRY_NO_WAIT, &written);
-    owner.publish(written, fence);
-    return result;
+// These two take no more arguments than ferry_buffer_write, so that it jumps to them and needs no frame of its own.
+[[gnu::noinline]] ferry_result write_unknown(ferry_device device, ferry_buffer buffer, uint64_t offset,
+                                             const void* data, uint64_t size, uint32_t flags, ferry_fence* fence) {
+    return write_checked(device, buffer, offset, data, size, flags, fence, FERRY_WOULD_BLOCK);
+}
+
+[[gnu::noinline, gnu::flatten]] ferry_result write_known(const WriteShortcut& known, ferry_fence* fence,
+                                                         uint64_t offset, const void* data, uint64_t size) {
+    const ferry_result outcome = write_by_shortcut(known, offset, data, size, fence);
+    if (outcome == FERRY_OK) [[likely]]
+        return FERRY_OK;
+    return write_checked({known.device_handle}, {known.buffer_handle}, offset, data, size, 0, fence, outcome);
 }
 
 template <typename Desc, typename Handle>
@@ -103,6 +96,7 @@ ferry_result ferry_buffer_destroy(ferry_device device, ferry_buffer buffer) {
         if (!pinned) return;
         if (pinned->origin == BufferOrigin::Arena) invalid("{} belongs to an arena, and goes with it", pinned->label());
         pinned.retire(buffer.id);
+        revoke_shortcuts(owner, *pinned);
         owner.streamer.cancel_all_for(*pinned);
     });
 }
@@ -115,10 +109,10 @@ ferry_result ferry_texture_destroy(ferry_device device, ferry_texture texture) {
 
 [[gnu::flatten]] ferry_result ferry_buffer_write(ferry_device device, ferry_buffer buffer, uint64_t offset,
                                                  const void* data, uint64_t size, uint32_t flags, ferry_fence* fence) {
-    const ferry_result outcome = (flags & ~uint32_t{FERRY_NO_WAIT}) == 0
-                                     ? write_quickly(device, buffer, offset, data, size, fence)
-                                     : FERRY_WOULD_BLOCK;
-    return outcome == FERRY_OK ? FERRY_OK : write_any(device, buffer, offset, data, size, flags, fence, outcome);
+    if (const WriteShortcut* known = flags == 0 ? find_shortcut(device, buffer, offset, data, size) : nullptr) {
+        return write_known(*known, fence, offset, data, size);
+    }
+    return write_unknown(device, buffer, offset, data, size, flags, fence);
 }
 
 ferry_result ferry_texture_write(ferry_device device, ferry_texture texture, const ferry_region* region,
@@ -129,7 +123,7 @@ ferry_result ferry_texture_write(ferry_device device, ferry_texture texture, con
             const Region checked(target.desc, region);
             checked.check_fits(size);
             check_data(data);
-            owner.prepare(target);
+            owner.prepare(target, flags);
             return write_texture(owner, target, checked, data, flags);
         });
     });
@@ -184,15 +178,18 @@ ferry_result ferry_buffer_map(ferry_device device, ferry_buffer buffer, uint32_t
             if (target.memory == FERRY_MEMORY_UPLOAD && access != FERRY_MAP_WRITE) {
                 invalid("upload memory may be uncached, so it is mapped for writing alone; use ferry_buffer_read");
             }
-            owner.prepare(target);
+            const Deadline deadline(timeout_ns);
+            if (!owner.prepare_within(target, timeout_ns))
+                return done_or_timeout(false, "the streams queued for the buffer are not uploaded yet");
             void* mapped = nullptr;
             const ferry_result result = owner.tables.upload.buffer_map(owner.native(), target.native.get(), 0,
-                                                                       target.size, access, timeout_ns, &mapped);
+                                                                       target.size, access, deadline.left(), &mapped);
             if (result != FERRY_TIMEOUT) check(result);
             if (result == FERRY_OK) {
                 if (uint32_t unmapped = 0; !target.mapped_access.compare_exchange_strong(unmapped, access)) {
                     fail(FERRY_ERROR_INVALID_STATE, "another thread mapped it meanwhile");
                 }
+                revoke_shortcuts(owner, target);
                 out = mapped;
             }
             return done_or_timeout(result == FERRY_OK, "the buffer's work is not done yet");
@@ -210,8 +207,8 @@ ferry_result ferry_buffer_unmap(ferry_device device, ferry_buffer buffer) {
     });
 }
 
-ferry_result ferry_reserve(ferry_device device, uint64_t size, uint32_t flags, ferry_reservation* reservation,
-                           void** data) {
+ferry_result ferry_reservation_create(ferry_device device, uint64_t size, uint32_t flags,
+                                      ferry_reservation* reservation, void** data) {
     return with_device(device, [&](Device& owner) {
         about([] { return "reserve"; },
               [&] {
@@ -234,8 +231,8 @@ ferry_result ferry_reserve(ferry_device device, uint64_t size, uint32_t flags, f
     });
 }
 
-ferry_result ferry_commit_buffer(ferry_device device, ferry_reservation reservation, ferry_buffer buffer,
-                                 uint64_t offset, ferry_fence* fence) {
+ferry_result ferry_reservation_commit_buffer(ferry_device device, ferry_reservation reservation, ferry_buffer buffer,
+                                             uint64_t offset, ferry_fence* fence) {
     return with_fence(device, fence, [&](Device& owner) {
         return commit(owner, reservation, [&](const Reservation& source) {
             return act_on(owner.buffers, buffer.id, "commit to", [&](Buffer& target) {
@@ -248,8 +245,8 @@ ferry_result ferry_commit_buffer(ferry_device device, ferry_reservation reservat
     });
 }
 
-ferry_result ferry_commit_texture(ferry_device device, ferry_reservation reservation, ferry_texture texture,
-                                  const ferry_region* region, ferry_fence* fence) {
+ferry_result ferry_reservation_commit_texture(ferry_device device, ferry_reservation reservation, ferry_texture texture,
+                                              const ferry_region* region, ferry_fence* fence) {
     return with_fence(device, fence, [&](Device& owner) {
         return commit(owner, reservation, [&](const Reservation& source) {
             return act_on(owner.textures, texture.id, "commit to", [&](Texture& target) {
@@ -290,7 +287,10 @@ ferry_result ferry_stream_enqueue(ferry_device device, const ferry_stream_desc* 
                   check_range(given.offset, given.size, job.buffer->size);
                   job.buffer->check_writable();
               });
+        // The job's own pin may be gone as soon as it is queued.
+        const Pin<Buffer> buffer = owner.buffers.pin_optional(given.buffer.id);
         owner.streamer.enqueue(std::move(job), stream);
+        if (buffer) revoke_shortcuts(owner, *buffer);
     });
 }
 

@@ -28,6 +28,11 @@ Desc read_desc(const Desc* desc, const char* what = "desc") {
     } else {
         read_other_size(&copy, sizeof(Desc), desc, what);
     }
+    if constexpr (requires { copy.reserved; }) {
+        if (copy.reserved != 0)
+            fail(FERRY_ERROR_UNSUPPORTED, "{} sets its reserved field, which this version of Ferry does not know",
+                 what);
+    }
     return copy;
 }
 

@@ -9,7 +9,7 @@
 
 #include "base/error.hpp"
 #include "base/handle.hpp"
-#include "base/hazard.hpp"
+#include "base/platform.hpp"
 
 namespace ferry::host {
 
@@ -22,11 +22,10 @@ class HandleTable {
     static constexpr unsigned kIndexBits = 24;
     static constexpr uint32_t kCapacity = 1U << kIndexBits;
     static constexpr uint64_t kGenerationMask = kPayloadMask >> kIndexBits;
-    // A slot's state is its generation, above two flags, above the count of its pins.
+    // A slot's state is its generation, above a bit that says that it is live, above the count of its pins.
     static constexpr uint64_t kPins = UINT32_MAX;
     static constexpr uint64_t kLive = uint64_t{1} << 32U;
-    static constexpr uint64_t kGlanceable = uint64_t{1} << 33U;
-    static constexpr unsigned kGenerationShift = 34;
+    static constexpr unsigned kGenerationShift = 33;
     static constexpr uint32_t kRun = 64;
     static constexpr size_t kChunks = kIndexBits + 1;
 
@@ -56,15 +55,11 @@ public:
         Object* get() const { return slot_ != nullptr ? &*slot_->object : nullptr; }
         Object* operator->() const { return &*slot_->object; }
         Object& operator*() const { return *slot_->object; }
-        [[nodiscard]] bool retired() const { return (slot_->state.load(std::memory_order_acquire) & kLive) == 0; }
+        [[nodiscard]] bool retired() const { return (slot_->state.load() & kLive) == 0; }
         /// Makes the handle stale. Of two threads that race, one fails.
         void retire(uint64_t handle) const {
-            if ((slot_->state.fetch_and(~kLive, std::memory_order_acq_rel) & kLive) == 0)
-                reject_handle(handle, table_->prefix_);
+            if ((slot_->state.fetch_and(~kLive) & kLive) == 0) reject_handle(handle, table_->prefix_);
         }
-
-        /// Lets `glance` reach the object, at the price of a slower destruction.
-        void allow_glances() const { slot_->state.fetch_or(kGlanceable, std::memory_order_relaxed); }
 
     private:
         friend class HandleTable;
@@ -104,20 +99,11 @@ public:
     Pin pin(uint64_t handle) {
         if (Slot* slot = slot_of(handle)) {
             for (uint64_t state = slot->state.load(std::memory_order_relaxed);
-                 (state & ~(kPins | kGlanceable)) == live_state(handle);) {
+                 (state & ~kPins) == live_state(handle);) {
                 if (slot->state.compare_exchange_weak(state, state + 1, std::memory_order_acquire)) return {this, slot};
             }
         }
         reject_handle(handle, prefix_);
-    }
-
-    /// Reaches the object under a hazard, which is cheaper than a pin. Null for a bad handle, or an object that does
-    /// not allow it.
-    Object* glance(uint64_t handle, const LeanHazard& hazard) {
-        Slot* slot = slot_of(handle);
-        if (slot == nullptr) return nullptr;
-        hazard.add_part(slot);
-        return (slot->state.load() & ~kPins) == (live_state(handle) | kGlanceable) ? &*slot->object : nullptr;
     }
 
     Pin pin_optional(uint64_t handle) { return handle != 0 ? pin(handle) : Pin(); }
@@ -191,7 +177,7 @@ private:
         return *std::exchange(shard.free, shard.free->next_free);
     }
 
-    [[gnu::noinline]] void recycle(Slot& slot) {
+    void recycle(Slot& slot) {
         slot.object.reset();
         const uint64_t generation = (slot.state.load(std::memory_order_relaxed) >> kGenerationShift) + 1;
         slot.state.store((generation & kGenerationMask) << kGenerationShift, std::memory_order_relaxed);
@@ -203,10 +189,7 @@ private:
     }
 
     void unpin(Slot& slot) {
-        const uint64_t before = slot.state.fetch_sub(1);
-        if ((before & (kLive | kPins)) != 1) return;
-        if ((before & kGlanceable) != 0) await_hazards(&slot);
-        recycle(slot);
+        if ((slot.state.fetch_sub(1, std::memory_order_acq_rel) & (kLive | kPins)) == 1) recycle(slot);
     }
 
     const uint64_t prefix_;

@@ -36,9 +36,11 @@ HazardCell* take_cell() {
 
 } // namespace
 
-HazardCell* add_hazard_cell() {
+HazardCell* free_hazard_cell() {
     HazardCell** end = &outermost_cell;
-    while (*end != nullptr) end = &(*end)->inner;
+    for (; *end != nullptr; end = &(*end)->inner) {
+        if ((*end)->object == nullptr) return *end;
+    }
     *end = take_cell();
     pthread_setspecific(thread_exit_key, *end);
     return *end;
@@ -51,8 +53,7 @@ void await_hazards(const void* object) {
         std::this_thread::sleep_for(std::chrono::milliseconds(10));
     }
     for (const HazardCell* cell = all_cells; cell != nullptr; cell = cell->next) {
-        while (cell->object == object || cell->part == object)
-            std::this_thread::sleep_for(std::chrono::microseconds(50));
+        while (cell->object == object) std::this_thread::sleep_for(std::chrono::microseconds(50));
     }
 }
 

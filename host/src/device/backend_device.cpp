@@ -62,8 +62,13 @@ BackendDevice::BackendDevice(const DeviceRecipe& recipe)
     info.interfaces &= module->interfaces;
     info.staging_limit = recipe.staging_limit;
     for (ferry_format id = 1; id <= format_count(); ++id) {
+        ferry_format_info theirs = static_format_info(id);
+        tables.upload.query_format(made, id, &theirs);
         ferry_format_info& allowed = formats_.emplace_back(static_format_info(id));
-        tables.upload.query_format(made, id, &allowed);
+        for (const auto field : {&ferry_format_info::usage, &ferry_format_info::sample_counts,
+                                 &ferry_format_info::filterable, &ferry_format_info::blendable}) {
+            allowed.*field = theirs.*field;
+        }
         // Twelve-byte texels would break the alignment of staging memory, so those formats are for vertices alone.
         if (!std::has_single_bit(allowed.block_bytes)) allowed.usage &= FERRY_USAGE_VERTEX;
     }
@@ -77,6 +82,7 @@ ferry_adapter_info BackendDevice::adapter() const {
     tables.plugin.device_get_adapter(native(), &now);
     now = adopt_description(now, *module);
     now.rank = chosen_.rank;
+    std::copy(std::begin(chosen_.uuid), std::end(chosen_.uuid), now.uuid);
     set_text(now.reason, chosen_.reason);
     return now;
 }

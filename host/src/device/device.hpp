@@ -25,9 +25,16 @@ public:
     Streamer streamer{*this};
 
     /// Call before an operation uses the resource: it must not be mapped, and streams queued for it come first.
-    void prepare(Resource& resource) {
+    /// Returns false if staging had no room for them in time.
+    [[nodiscard]] bool prepare_within(Resource& resource, uint64_t timeout_ns) {
         resource.check_unmapped();
-        if (resource.queued_streams.load(std::memory_order_acquire) != 0) streamer.pull(resource);
+        return resource.queued_streams.load(std::memory_order_acquire) == 0 || streamer.pull(resource, timeout_ns);
+    }
+    /// `flags` may have FERRY_NO_WAIT.
+    void prepare(Resource& resource, uint32_t flags = 0) {
+        if (prepare_within(resource, has_any(flags, FERRY_NO_WAIT) ? 0 : FERRY_FOREVER)) return;
+        fail(FERRY_WOULD_BLOCK,
+             "the streams queued for it come first, and staging has no room for them; try again later");
     }
 };
 

@@ -1,6 +1,8 @@
 #include "device/device_handles.hpp"
 
 #include "base/text.hpp"
+#include "device/global_state.hpp"
+#include "upload/write_shortcut.hpp"
 
 namespace ferry::host {
 namespace {
@@ -37,6 +39,7 @@ void close_handle(ferry_device device) {
         reject_handle(device.id, handle_prefix(Identity::None, Kind::Device));
     }
     await_hazards(&slot);
+    revoke_shortcuts(*slot.holder->device);
     std::unique_ptr<Holder> holder;
     {
         const std::lock_guard lock(slots_mutex);
@@ -44,7 +47,7 @@ void close_handle(ferry_device device) {
     }
     // The logger stays until the device is gone, to hear what validation has to say about its destruction.
     const std::shared_ptr<DeviceLog> device_log = holder->device->device_log;
-    holder->device.reset();
+    GlobalState::instance().release(std::move(holder->device));
     device_log->remove(holder->logger);
 }
 

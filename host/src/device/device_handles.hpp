@@ -1,6 +1,7 @@
 // The application's handles to devices. Each holder of a shared device has its own.
 #pragma once
 
+#include "base/hazard.hpp"
 #include "device/device.hpp"
 
 namespace ferry::host {
@@ -36,7 +37,7 @@ public:
 
     [[nodiscard]] Device& device() const { return *slot_.holder->device; }
     /// Runs the holder's loss callback, after ending the call, if it has not run yet.
-    [[gnu::noinline]] void tell_of_loss(ferry_device device);
+    void tell_of_loss(ferry_device device);
 
 private:
     HolderSlot& slot_;

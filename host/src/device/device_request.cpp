@@ -32,7 +32,7 @@ DeviceRequest::DeviceRequest(const ferry_device_desc* given)
 
 Candidates DeviceRequest::candidates() const {
     if (factory_) return Candidates(factory_->module);
-    const std::string global = desc_.shared != 0 && query_.automatic() ? GlobalState::instance().module_path() : "";
+    const std::string global = desc_.shared != 0 ? GlobalState::instance().module_path(query_.name) : "";
     return Candidates(global.empty() ? query_ : PluginQuery(nullptr, global.c_str()));
 }
 

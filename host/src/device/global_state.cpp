@@ -27,9 +27,9 @@ Config GlobalState::config() {
     return config_;
 }
 
-std::string GlobalState::module_path() {
+std::string GlobalState::module_path(const std::string& backend) {
     const std::lock_guard lock(mutex_);
-    return module_path_;
+    return backend.empty() || backend == module_name_ ? module_path_ : "";
 }
 
 void GlobalState::set_module(const Module& module) {
@@ -38,21 +38,27 @@ void GlobalState::set_module(const Module& module) {
     module_version_ = module.version();
 }
 
-GlobalState::Held GlobalState::working_devices(Held& held) {
-    Held working;
-    std::erase_if(shared_, [&](const Shared& entry) {
-        const std::shared_ptr<Device> device = held.emplace_back(entry.adapter, entry.device.lock()).second;
-        // A flush finds out a loss that no call has met yet.
-        const bool works = device && device->tables.fence.flush(device->native(), nullptr) == FERRY_OK;
-        if (works) working.push_back(held.back());
-        return !works;
-    });
-    return working;
+void GlobalState::release(std::shared_ptr<Device> device) {
+    if (device->info.shared != 0) {
+        const std::lock_guard lock(mutex_);
+        if (device.use_count() > 1) return device.reset();
+        std::erase_if(shared_, [&device](const Shared& entry) { return entry.device.lock() == device; });
+    }
+    device.reset();
 }
 
-std::shared_ptr<Device> GlobalState::existing(const DeviceRecipe& recipe, Held& held) {
-    for (const auto& [adapter, device] : working_devices(held)) {
-        if (adapter == std::to_array(recipe.offer.adapter.uuid)) return device;
+void GlobalState::forget_lost_devices() {
+    std::erase_if(shared_, [](const Shared& entry) {
+        const std::shared_ptr<Device> device = entry.device.lock();
+        // A flush finds out a loss that no call has met yet.
+        return !device || device->tables.fence.flush(device->native(), nullptr) != FERRY_OK;
+    });
+}
+
+std::shared_ptr<Device> GlobalState::existing(const DeviceRecipe& recipe) {
+    forget_lost_devices();
+    for (const Shared& entry : shared_) {
+        if (entry.adapter == std::to_array(recipe.offer.adapter.uuid)) return entry.device.lock();
     }
     return nullptr;
 }
@@ -67,20 +73,23 @@ std::shared_ptr<Device> GlobalState::create_shared(DeviceRecipe& recipe) {
 void GlobalState::apply(const Factory& factory) {
     const Config wanted = factory.config();
     const Module& module = *factory.module;
-    Held held;
     const std::lock_guard lock(mutex_);
-    const Held working = working_devices(held);
+    forget_lost_devices();
+    std::vector<std::shared_ptr<Device>> working;
+    for (const Shared& entry : shared_) {
+        if (auto device = entry.device.lock()) working.push_back(std::move(device));
+    }
     if (module.name == module_name_ && module.version() < module_version_) {
         fail(FERRY_ERROR_INVALID_STATE, "applying would lower the global version of {} from {} to {}", module.name,
              version_text(module_version_), version_text(module.version()));
     }
-    for (const auto& [adapter, device] : working) {
+    for (const auto& device : working) {
         if (&*device->module == &module) continue;
         fail(FERRY_ERROR_INVALID_STATE, "a shared device from another module exists ({} {}, \"{}\"); release it first",
              device->module->name, version_text(device->module->version()), device->module->path);
     }
     if (!wanted.same_as(config_)) {
-        for (const auto& [adapter, device] : working)
+        for (const auto& device : working)
             device->tables.plugin.device_lose(device->native(), "the global configuration changed");
         shared_.clear();
     }
@@ -94,9 +103,8 @@ std::shared_ptr<Device> GlobalState::device_for(DeviceRecipe recipe, uint32_t fl
     const bool allow_existing = has_any(flags, FERRY_FACTORY_ALLOW_EXISTING);
     if (independent && !allow_existing) return std::make_shared<Device>(recipe);
 
-    Held held;
     std::unique_lock lock(mutex_);
-    std::shared_ptr<Device> device = existing(recipe, held);
+    std::shared_ptr<Device> device = existing(recipe);
     const std::vector<std::string> differences =
         device ? incompatibilities(*device, recipe, min_version) : std::vector<std::string>();
     if (device && allow_existing && (differences.empty() || has_any(flags, FERRY_FACTORY_ALLOW_INCOMPATIBLE))) {
@@ -108,6 +116,7 @@ std::shared_ptr<Device> GlobalState::device_for(DeviceRecipe recipe, uint32_t fl
         return device;
     }
     if (independent) {
+        device.reset();
         lock.unlock();
         return std::make_shared<Device>(recipe);
     }
@@ -133,14 +142,11 @@ std::shared_ptr<Device> GlobalState::device_for(DeviceRecipe recipe, uint32_t fl
 }
 
 std::shared_ptr<Device> GlobalState::shared_device(DeviceRecipe recipe, bool any_backend) {
-    Held held;
     const std::lock_guard lock(mutex_);
-    std::shared_ptr<Device> device = existing(recipe, held);
+    std::shared_ptr<Device> device = existing(recipe);
     if (!device) {
         recipe.config = config_;
-        device = create_shared(recipe);
-        if (module_path_.empty()) set_module(*device->module);
-        return device;
+        return create_shared(recipe);
     }
     if (!any_backend && device->module->name != recipe.offer.module->name) {
         fail(FERRY_ERROR_ALREADY_EXISTS, "the shared device of \"{}\" uses {}, not {}; ask for \"auto\" to accept it",

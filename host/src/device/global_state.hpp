@@ -11,8 +11,8 @@ public:
     static GlobalState& instance();
 
     Config config();
-    /// The global plugin's file, or empty if none has been set.
-    std::string module_path();
+    /// The global plugin's file, if there is one and it is that backend. An empty name matches any.
+    std::string module_path(const std::string& backend);
     void apply(const Factory& factory);
 
     /// A new device or the shared one, as the factory's flags and the plugin decide. The recipe's logger is added to
@@ -20,20 +20,19 @@ public:
     std::shared_ptr<Device> device_for(DeviceRecipe recipe, uint32_t flags, uint32_t min_version);
     /// The adapter's shared device, made from the global configuration if there is none.
     std::shared_ptr<Device> shared_device(DeviceRecipe recipe, bool any_backend);
+    /// Drops a holder's reference. If it is the last, the device is destroyed on this thread before this returns.
+    void release(std::shared_ptr<Device> device);
 
 private:
     using Uuid = std::array<uint8_t, sizeof ferry_adapter_info::uuid>;
+    /// References are made from these, and dropped by holders, only under the lock. So none of ours is ever the last.
     struct Shared {
         Uuid adapter;
         std::weak_ptr<Device> device;
     };
-    /// If one of these is the last reference to its device, destroying it waits for the GPU. So the list is declared
-    /// before the lock, and outlives it.
-    using Held = std::vector<std::pair<Uuid, std::shared_ptr<Device>>>;
 
-    /// Forgets the shared devices that are gone or lost, and returns the others. `held` keeps them all alive.
-    Held working_devices(Held& held);
-    std::shared_ptr<Device> existing(const DeviceRecipe& recipe, Held& held);
+    void forget_lost_devices();
+    std::shared_ptr<Device> existing(const DeviceRecipe& recipe);
     std::shared_ptr<Device> create_shared(DeviceRecipe& recipe);
     void set_module(const Module& module);
 

@@ -93,6 +93,8 @@ void build(const BackendDevice& device, Sampler& sampler, ferry_sampler_desc des
     check_at_most(std::max({desc.wrap_u, desc.wrap_v, desc.wrap_w}), FERRY_WRAP_CLAMP, "a wrap mode");
     check_at_most(desc.compare, FERRY_COMPARE_ALWAYS, "compare");
     check_at_most(desc.anisotropy, 16, "anisotropy");
+    check_at_most(desc.first_mip, 31, "first_mip");
+    check_at_most(desc.mips, 32, "mips");
     desc.name = sampler.name.c_str();
     ferry_plugin_sampler* made = nullptr;
     check(device.tables.render.sampler_create(device.native(), &desc, &made));

@@ -67,16 +67,25 @@ bool FrameArena::begin(uint64_t timeout_ns) {
     return free;
 }
 
+void FrameArena::remake(Pages& pages) {
+    std::shared_ptr<ArenaPage> only = pages.front();
+    try {
+        only = std::make_shared<ArenaPage>(device_, name_, capacity_);
+    } catch (const Error& error) {
+        // One huge frame must not stop all later ones, which the old page may well hold.
+        if (error.code() != FERRY_ERROR_OUT_OF_MEMORY) throw;
+        capacity_ = only->capacity;
+    }
+    for (const auto& page : pages) page->unmap();
+    pages = {only};
+}
+
 void FrameArena::open_region() {
     Pages& pages = region();
     if (has(FERRY_ARENA_POISON)) {
         for (const auto& page : pages) note_change(page->broken_seal(), "was written after its frame had ended");
     }
-    if (pages.size() > 1 || pages.front()->capacity < capacity_) {
-        const auto larger = std::make_shared<ArenaPage>(device_, name_, capacity_);
-        for (const auto& page : pages) page->unmap();
-        pages = {larger};
-    }
+    if (pages.size() > 1 || pages.front()->capacity < capacity_) remake(pages);
     open_page(pages.front());
     calls_ = bytes_ = 0;
     last_.last_size = last_.last_offset = 0;

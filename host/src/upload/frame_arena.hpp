@@ -41,6 +41,7 @@ private:
     Pages& region() { return regions_[frames_ended_ % regions_.size()]; }
     void check_open() const;
     bool await_region(uint64_t timeout_ns);
+    void remake(Pages& pages);
     void open_region();
     void open_page(const std::shared_ptr<ArenaPage>& page);
     void close_handles();

@@ -32,7 +32,7 @@ inline PluginObject<ferry_plugin_texture> own(const BackendDevice& device, ferry
 }
 
 /// Such as: buffer "terrain".
-[[gnu::noinline]] std::string label_of(Kind kind, std::string_view name);
+std::string label_of(Kind kind, std::string_view name);
 
 class Resource {
 public:
@@ -64,6 +64,7 @@ public:
     uint64_t size = 0;
     ferry_memory memory = FERRY_MEMORY_DEVICE;
     BufferOrigin origin = BufferOrigin::Created;
+    std::atomic<bool> has_shortcuts{false};
 
     void check_writable() const {
         if (origin == BufferOrigin::Imported) invalid("{} is imported, and so read-only", label());

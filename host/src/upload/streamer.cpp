@@ -63,11 +63,13 @@ void Streamer::cancel(ferry_stream handle) {
 
 void Streamer::cancel_all_for(Resource& resource) {
     if (resource.queued_streams == 0) return;
-    const Lock lock(mutex_);
+    Lock lock(mutex_);
     const auto queue = by_resource_.find(&resource);
     if (queue == by_resource_.end()) return;
     const std::deque<Stream*> streams = queue->second;
     for (Stream* stream : streams) cancel_locked(*stream);
+    // A flush after this must cover the piece under way, or the caller could free a wrapped resource beneath it.
+    progress_.wait(lock, [&] { return in_hand_ != &resource; });
 }
 
 void Streamer::set_budget(uint64_t bytes) {
@@ -79,59 +81,79 @@ void Streamer::set_budget(uint64_t bytes) {
     if (wake) work_.notify_one();
 }
 
-ferry_plugin_fence Streamer::write_piece(const Stream& stream, uint64_t size) {
+uint64_t Streamer::largest_piece() const {
+    return std::min(kStreamPiece, device_.info.staging_limit / 4);
+}
+
+ferry_plugin_fence Streamer::write_piece(const Stream& stream, uint64_t size, uint32_t flags) {
     const StreamJob& job = stream.job;
     const auto* data = static_cast<const std::byte*>(job.desc.data);
     if (!job.region)
-        return write_buffer(device_, *job.buffer, job.desc.offset + stream.progress, data + stream.progress, size, 0);
+        return write_buffer(device_, *job.buffer, job.desc.offset + stream.progress, data + stream.progress, size,
+                            flags);
     return write_texture(device_, *job.texture, job.region->part(stream.progress, size),
-                         data + job.region->offset_of_row(stream.progress), 0);
+                         data + job.region->offset_of_row(stream.progress), flags);
 }
 
-void Streamer::upload_piece(Lock& lock, Stream& stream, uint64_t size) {
+std::optional<Error> Streamer::upload_piece(Lock& lock, Stream& stream, uint64_t size, bool may_wait) {
+    // One row of a texture can be too large to ever fit without waiting.
+    const uint32_t flags = may_wait || size > device_.info.staging_limit / 2 ? 0 : uint32_t{FERRY_NO_WAIT};
+    std::optional<Error> error;
     stream.uploading = true;
     lock.unlock();
     try {
         about([&] { return "stream to " + stream.job.target().label(); },
-              [&] { stream.fence = device_.join(stream.fence, write_piece(stream, size)); });
+              [&] { stream.fence = device_.join(stream.fence, write_piece(stream, size, flags)); });
     } catch (...) {
-        stream.failure = current_error();
+        error = current_error();
     }
     lock.lock();
     stream.uploading = false;
-    if (!stream.failure) stream.progress += size / stream.unit();
+    if (!error) stream.progress += size / stream.unit();
+    if (error && error->code() != FERRY_WOULD_BLOCK) stream.failure = std::exchange(error, std::nullopt);
     if (stream.complete() || stream.cancelled || stream.failure) dequeue(stream);
     progress_.notify_all();
+    return error;
 }
 
 // `resource` is only a key here: once the lock has been dropped, it may be gone.
-void Streamer::pull_locked(Lock& lock, Resource* resource, uint64_t mark) {
+bool Streamer::pull_locked(Lock& lock, Resource* resource, uint64_t mark, const Deadline& deadline) {
+    const bool forever = deadline.left() == FERRY_FOREVER;
     for (auto queue = by_resource_.find(resource); queue != by_resource_.end(); queue = by_resource_.find(resource)) {
         Stream& first = *queue->second.front();
         if (first.serial > mark) break;
-        if (first.uploading) {
-            ++pullers_;
-            progress_.wait(lock);
-            --pullers_;
-            work_.notify_one();
-            continue;
+        // The streaming thread's piece ends soon. Another puller's may be waiting for the GPU.
+        const bool ends_soon = in_hand_ == resource;
+        if (!first.uploading) {
+            const std::optional<Error> no_room =
+                upload_piece(lock, first, first.piece_size(forever ? UINT64_MAX : largest_piece()), forever);
+            if (first.failure) throw Error(*first.failure);
+            if (!no_room) continue;
+            if (forever) throw Error(*no_room);
         }
-        upload_piece(lock, first, first.piece_size(UINT64_MAX));
-        if (first.failure) throw Error(*first.failure);
+        if (!ends_soon && deadline.left() == 0) return false;
+        ++pullers_;
+        progress_.wait_for(lock, kPollInterval);
+        --pullers_;
+        work_.notify_one();
     }
+    return true;
 }
 
-void Streamer::pull(Resource& resource) {
+bool Streamer::pull(Resource& resource, uint64_t timeout_ns) {
     Lock lock(mutex_);
-    pull_locked(lock, &resource, last_serial_);
+    return pull_locked(lock, &resource, last_serial_, Deadline(timeout_ns));
 }
 
-uint64_t Streamer::pull_all() {
+std::optional<uint64_t> Streamer::pull_all(const Deadline& deadline) {
     Lock lock(mutex_);
     const uint64_t mark = last_serial_;
     std::vector<Resource*> resources;
+    resources.reserve(by_urgency_.size());
     for (const auto& [urgency, stream] : by_urgency_) resources.push_back(&stream->job.target());
-    for (Resource* resource : resources) pull_locked(lock, resource, mark);
+    for (Resource* resource : resources) {
+        if (!pull_locked(lock, resource, mark, deadline)) return std::nullopt;
+    }
     return mark;
 }
 
@@ -192,21 +214,31 @@ void Streamer::run_callbacks(Lock& lock, uint64_t timeout_ns) {
     }
 }
 
+bool Streamer::upload_some(Lock& lock) {
+    for (uint32_t pieces = 0; pieces < kPiecesBetweenPolls && !stopping_; ++pieces) {
+        Stream* stream = next_within_budget();
+        if (stream == nullptr) break;
+        // Charged up front, so that a piece under way is not counted against the next frame.
+        const uint64_t size = stream->piece_size(std::min(largest_piece(), budget_ - spent_));
+        if (budget_ != UINT64_MAX) spent_ += size;
+        in_hand_ = &stream->job.target();
+        const bool no_room = upload_piece(lock, *stream, size, false).has_value();
+        in_hand_ = nullptr;
+        if (!no_room) continue;
+        spent_ -= std::min(spent_, size);
+        return false;
+    }
+    return true;
+}
+
 void Streamer::run() {
     thread_id_ = std::this_thread::get_id();
     Lock lock(mutex_);
     while (!stopping_) {
-        for (uint32_t pieces = 0; pieces < kPiecesBetweenPolls && !stopping_; ++pieces) {
-            Stream* stream = next_within_budget();
-            if (stream == nullptr) break;
-            // Charged up front, so that a piece under way is not counted against the next frame.
-            const uint64_t size = stream->piece_size(std::min(kStreamPiece, budget_ - spent_));
-            if (budget_ != UINT64_MAX) spent_ += size;
-            upload_piece(lock, *stream, size);
-        }
+        const bool had_room = upload_some(lock);
         run_callbacks(lock, 0);
-        if (stopping_ || next_within_budget() != nullptr) continue;
-        if (landing_.empty()) {
+        if (stopping_ || (had_room && next_within_budget() != nullptr)) continue;
+        if (had_room && landing_.empty()) {
             work_.wait(lock);
         } else {
             work_.wait_for(lock, kPollInterval);

@@ -34,13 +34,14 @@ public:
     /// `handle` is stored before the callback can run.
     void enqueue(StreamJob job, ferry_stream* handle);
     void cancel(ferry_stream handle);
+    /// Once this returns, the streaming thread starts no more work on the resource.
     void cancel_all_for(Resource& resource);
     void set_budget(uint64_t bytes);
 
-    /// Uploads, on this thread, all that is queued for the resource now.
-    [[gnu::noinline]] void pull(Resource& resource);
-    /// The same for every resource. Returns a mark for `await_callbacks`.
-    uint64_t pull_all();
+    /// Uploads, on this thread, all that is queued for the resource now. Returns false if staging had no room in time.
+    bool pull(Resource& resource, uint64_t timeout_ns);
+    /// The same for every resource. Returns a mark for `await_callbacks`, or nothing.
+    std::optional<uint64_t> pull_all(const Deadline& deadline);
     /// Returns whether the streams up to the mark had all ended in time.
     bool await_callbacks(uint64_t mark, const Deadline& deadline);
 
@@ -77,10 +78,14 @@ private:
     };
 
     Stream* next_within_budget();
-    /// Writes a piece of a size that `piece_size` gave, with the lock dropped.
-    void upload_piece(Lock& lock, Stream& stream, uint64_t size);
-    ferry_plugin_fence write_piece(const Stream& stream, uint64_t size);
-    void pull_locked(Lock& lock, Resource* resource, uint64_t mark);
+    [[nodiscard]] uint64_t largest_piece() const;
+    /// Writes a piece of a size that `piece_size` gave, with the lock dropped. If staging has no room, the stream stays
+    /// as it was, and the result is the plugin's complaint.
+    std::optional<Error> upload_piece(Lock& lock, Stream& stream, uint64_t size, bool may_wait);
+    ferry_plugin_fence write_piece(const Stream& stream, uint64_t size, uint32_t flags);
+    bool pull_locked(Lock& lock, Resource* resource, uint64_t mark, const Deadline& deadline);
+    /// Returns false if it stopped for lack of staging memory.
+    bool upload_some(Lock& lock);
     void cancel_locked(Stream& stream);
     void dequeue(Stream& stream);
     void run_callbacks(Lock& lock, uint64_t timeout_ns);
@@ -99,6 +104,7 @@ private:
     uint64_t budget_ = UINT64_MAX;
     uint64_t spent_ = 0;
     uint32_t pullers_ = 0;
+    const Resource* in_hand_ = nullptr; ///< What the streaming thread is writing to just now.
     bool stopping_ = false;
     std::atomic<std::thread::id> thread_id_;
     std::thread thread_;

@@ -14,8 +14,8 @@ ferry_plugin_fence copy_into(const BackendDevice& device, ferry_plugin_buffer* s
                              const Region& region);
 
 /// Nothing if the bytes are better copied, or must be.
-[[gnu::noinline]] std::optional<ferry_plugin_fence> write_borrowed(BackendDevice& device, const Buffer& buffer,
-                                                                   uint64_t offset, const void* data, uint64_t size);
+std::optional<ferry_plugin_fence> write_borrowed(BackendDevice& device, const Buffer& buffer, uint64_t offset,
+                                                 const void* data, uint64_t size);
 
 inline ferry_plugin_fence write_buffer(BackendDevice& device, const Buffer& buffer, uint64_t offset, const void* data,
                                        uint64_t size, uint32_t flags) {

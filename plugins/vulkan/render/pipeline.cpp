@@ -86,7 +86,7 @@ Sampler::Sampler(const Context& context, const ferry_sampler_desc& desc) {
     const auto filter = [](ferry_filter chosen) {
         return chosen == FERRY_FILTER_LINEAR ? VK_FILTER_LINEAR : VK_FILTER_NEAREST;
     };
-    const VkSamplerCreateInfo info{
+    VkSamplerCreateInfo info{
         .sType = VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO,
         .magFilter = filter(desc.mag_filter),
         .minFilter = filter(desc.min_filter),
@@ -99,7 +99,13 @@ Sampler::Sampler(const Context& context, const ferry_sampler_desc& desc) {
         .maxAnisotropy = std::min(static_cast<float>(desc.anisotropy), context.limits().maxSamplerAnisotropy),
         .compareEnable = desc.compare != FERRY_COMPARE_NONE,
         .compareOp = compare_op(desc.compare),
-        .maxLod = VK_LOD_CLAMP_NONE};
+        .minLod = static_cast<float>(desc.first_mip),
+        .maxLod = desc.mips == 0 ? VK_LOD_CLAMP_NONE : static_cast<float>(desc.first_mip + desc.mips - 1)};
+    // A level of detail clamped to zero would always count as magnified.
+    if (desc.mips == 1) {
+        info.mipmapMode = VK_SAMPLER_MIPMAP_MODE_NEAREST;
+        info.maxLod += 0.25F;
+    }
     handle = context.create(context.fn.CreateSampler, context.fn.DestroySampler, info, "vkCreateSampler");
     context.name_object(VK_OBJECT_TYPE_SAMPLER, handle_bits(handle.get()), desc.name);
 }

@@ -21,9 +21,9 @@ void typical_workload(const Gpu& gpu, std::vector<ferry_fence>& fences) {
     fences.push_back(gpu.write(constants, 0, noise(256, 3)));
     ferry_reservation reservation{};
     void* reserved = nullptr;
-    EXPECT_OK(ferry_reserve(gpu, 256, 0, &reservation, &reserved));
+    EXPECT_OK(ferry_reservation_create(gpu, 256, 0, &reservation, &reserved));
     std::memcpy(reserved, noise(256, 4).data(), 256);
-    EXPECT_OK(ferry_commit_buffer(gpu, reservation, vertices, 256, nullptr));
+    EXPECT_OK(ferry_reservation_commit_buffer(gpu, reservation, vertices, 256, nullptr));
     fences.push_back(gpu.copy(constants, vertices));
     const ferry_buffer result = gpu.zeros(mesh.size(), FERRY_MEMORY_READBACK);
     fences.push_back(gpu.copy(vertices, result));

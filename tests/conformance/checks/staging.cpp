@@ -147,7 +147,7 @@ void huge_uploads_are_split(Trial& trial) {
 ferry_reservation reserve_filled(const Gpu& gpu, const Bytes& bytes) {
     ferry_reservation reservation{};
     void* data = nullptr;
-    EXPECT_OK(ferry_reserve(gpu, bytes.size(), 0, &reservation, &data));
+    EXPECT_OK(ferry_reservation_create(gpu, bytes.size(), 0, &reservation, &data));
     expect_equal(reinterpret_cast<std::uintptr_t>(data) % 16, 0, "the address of a reservation, modulo 16");
     std::memcpy(data, bytes.data(), bytes.size());
     return reservation;
@@ -163,12 +163,12 @@ void commits_come_in_any_order(Trial& trial) {
     const ferry_reservation texels = reserve_filled(gpu, noise(texture.size(patch), 3));
     const ferry_reservation last = reserve_filled(gpu, noise(3000, 4));
 
-    EXPECT_OK(ferry_commit_buffer(gpu, last, buffer, 0, nullptr));
+    EXPECT_OK(ferry_reservation_commit_buffer(gpu, last, buffer, 0, nullptr));
     const ferry_buffer between = gpu.snapshot(buffer, 3000);
     EXPECT_OK(ferry_reservation_cancel(gpu, dropped));
     const ferry_region region = texture.region(patch);
-    EXPECT_OK(ferry_commit_texture(gpu, texels, texture.handle(), &region, nullptr));
-    EXPECT_OK(ferry_commit_buffer(gpu, first, buffer, 501, nullptr));
+    EXPECT_OK(ferry_reservation_commit_texture(gpu, texels, texture.handle(), &region, nullptr));
+    EXPECT_OK(ferry_reservation_commit_buffer(gpu, first, buffer, 501, nullptr));
 
     Bytes model = noise(3000, 4);
     gpu.expect_holds(between, model, "a copy between two commits");
@@ -186,17 +186,17 @@ void open_reservations_are_kept(Trial& trial) {
     // Each of these can only take the place of the one before.
     for (const unsigned round : {1U, 2U, 3U}) {
         ferry_fence fence{};
-        EXPECT_OK(ferry_commit_buffer(gpu, reserve_filled(gpu, noise(size, round)), buffer, 0, &fence));
+        EXPECT_OK(ferry_reservation_commit_buffer(gpu, reserve_filled(gpu, noise(size, round)), buffer, 0, &fence));
         gpu.wait(fence);
         gpu.expect_holds(buffer, noise(size, round), "a later reservation");
     }
     const ferry_reservation second = reserve_filled(gpu, noise(size, 4));
     ferry_reservation third{};
     void* data = nullptr;
-    expect_result(ferry_reserve(gpu, size, 0, &third, &data), FERRY_WOULD_BLOCK,
+    expect_result(ferry_reservation_create(gpu, size, 0, &third, &data), FERRY_WOULD_BLOCK,
                   "a reservation for which open ones leave no room");
     EXPECT_OK(ferry_reservation_cancel(gpu, second));
-    EXPECT_OK(ferry_commit_buffer(gpu, open, buffer, 0, nullptr));
+    EXPECT_OK(ferry_reservation_commit_buffer(gpu, open, buffer, 0, nullptr));
     gpu.expect_holds(buffer, noise(size, 0), "the reservation that stayed open");
     expect_staging_within(gpu, mib);
 }
@@ -207,7 +207,7 @@ void idle_staging_is_trimmed(Trial& trial) {
     const ferry_reservation reservation = reserve_filled(gpu, noise(2 * mib, 1));
     expect_at_least(gpu.counters().staging_in_use, 2 * mib, "staging in use by a reservation");
     EXPECT_OK(ferry_device_trim(gpu));
-    EXPECT_OK(ferry_commit_buffer(gpu, reservation, buffer, 0, nullptr));
+    EXPECT_OK(ferry_reservation_commit_buffer(gpu, reservation, buffer, 0, nullptr));
     gpu.expect_holds(buffer, noise(2 * mib, 1), "a reservation that was open during a trim");
     gpu.finish();
     EXPECT_OK(ferry_device_trim(gpu));

@@ -38,7 +38,7 @@ ferry_reservation reservation(Arguments& a, Zero zero = Zero::is_wrong) {
     const auto make = [](ferry_device device) {
         ferry_reservation made{};
         void* data = nullptr;
-        must(ferry_reserve(device, 64, 0, &made, &data));
+        must(ferry_reservation_create(device, 64, 0, &made, &data));
         std::memset(data, 0, 64);
         return made;
     };
@@ -128,10 +128,11 @@ std::vector<Call> upload_calls() {
                    a.value<std::uint32_t>(FERRY_MAP_WRITE, {0, FERRY_MAP_READ, 6, UINT32_MAX}), patience,
                    a.out<void*>()),
         FERRY_CALL(ferry_buffer_unmap, a.device(), mapped_buffer(a)),
-        FERRY_CALL(ferry_reserve, a.device(), a.u64(64, 128 * mib + 1), a.flags(0, 1), a.out<ferry_reservation>(),
-                   a.out<void*>()),
-        FERRY_CALL(ferry_commit_buffer, a.device(), reservation(a), a.buffer(), a.u64(16, room - 63), nullptr),
-        FERRY_CALL(ferry_commit_texture, a.device(), reservation(a), a.texture(), a.region(), nullptr),
+        FERRY_CALL(ferry_reservation_create, a.device(), a.u64(64, 128 * mib + 1), a.flags(0, 1),
+                   a.out<ferry_reservation>(), a.out<void*>()),
+        FERRY_CALL(ferry_reservation_commit_buffer, a.device(), reservation(a), a.buffer(), a.u64(16, room - 63),
+                   nullptr),
+        FERRY_CALL(ferry_reservation_commit_texture, a.device(), reservation(a), a.texture(), a.region(), nullptr),
         FERRY_CALL(ferry_reservation_cancel, a.device(), reservation(a, optional)),
 
         FERRY_CALL(ferry_stream_enqueue, a.device(),

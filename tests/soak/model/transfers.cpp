@@ -150,7 +150,7 @@ bool Worker::reserve(std::uint64_t size) {
     doing_ = "reserve";
     Reservation reservation{.bytes = dice_.bytes(size)};
     void* address = nullptr;
-    const ferry_result result = ferry_reserve(device_, size, dice_.below(2U), &reservation.handle, &address);
+    const ferry_result result = ferry_reservation_create(device_, size, dice_.below(2U), &reservation.handle, &address);
     if (result == FERRY_WOULD_BLOCK) return false;
     require(result);
     std::memcpy(address, reservation.bytes.data(), size);
@@ -176,8 +176,9 @@ void Worker::commit(Slot& slot) {
         target.offset = dice_.below(slot.bytes.size() - target.size + 1);
     }
     const ferry_result result =
-        slot.texels ? ferry_commit_texture(device_, reservation.handle, slot.texture, &target.region, nullptr)
-                    : ferry_commit_buffer(device_, reservation.handle, slot.buffer, target.offset, nullptr);
+        slot.texels
+            ? ferry_reservation_commit_texture(device_, reservation.handle, slot.texture, &target.region, nullptr)
+            : ferry_reservation_commit_buffer(device_, reservation.handle, slot.buffer, target.offset, nullptr);
     if (result != FERRY_OK) reservations_.push_back(reservation);
     require(result);
     mirror_write(slot, target, reservation.bytes.data());

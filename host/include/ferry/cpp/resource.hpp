@@ -114,20 +114,22 @@ public:
     static Reservation create(ferry_device device, std::uint64_t size, std::uint32_t flags = 0) {
         ferry_reservation reservation{};
         void* data = nullptr;
-        check(ferry_reserve(device, size, flags, &reservation, &data));
+        check(ferry_reservation_create(device, size, flags, &reservation, &data));
         return {device, reservation, {static_cast<std::byte*>(data), size}};
     }
 
     std::span<std::byte> bytes() const noexcept { return *this ? bytes_ : std::span<std::byte>(); }
 
     ferry_fence commit(ferry_buffer buffer, std::uint64_t offset = 0) {
-        const auto fence = detail::output<ferry_fence>(ferry_commit_buffer, parent(), handle(), buffer, offset);
+        const auto fence =
+            detail::output<ferry_fence>(ferry_reservation_commit_buffer, parent(), handle(), buffer, offset);
         release();
         return fence;
     }
     ferry_fence commit(ferry_texture texture, ferry_region region = {}) {
         region = detail::sized(region);
-        const auto fence = detail::output<ferry_fence>(ferry_commit_texture, parent(), handle(), texture, &region);
+        const auto fence =
+            detail::output<ferry_fence>(ferry_reservation_commit_texture, parent(), handle(), texture, &region);
         release();
         return fence;
     }

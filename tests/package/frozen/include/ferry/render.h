@@ -60,6 +60,8 @@ typedef struct ferry_sampler_desc {
     ferry_wrap wrap_w;
     ferry_compare compare; /* For shadow maps. */
     uint32_t anisotropy;   /* Up to 16. */
+    uint32_t first_mip;    /* The largest mip to use, as while larger ones are still streaming. */
+    uint32_t mips;         /* How many from there; all by default. */
     const char* name;
 } ferry_sampler_desc;
 

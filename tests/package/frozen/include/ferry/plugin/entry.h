@@ -3,11 +3,13 @@
  * The host has checked every argument and resolved every default before a call arrives, so a plugin checks only what
  * it alone can know. Unless a slot says otherwise it is required, may run on many threads at once, and must not wait
  * for the GPU. An object is never destroyed while a call uses it, and all of a device's objects are destroyed before it
- * is. Pointers are valid for the call alone, and output pointers are never NULL. Before returning anything but FERRY_OK
- * or FERRY_TIMEOUT, say why with ferry_host.set_error.
+ * is. Pointers are valid for the call alone, and output pointers are never NULL: on success, set them all. Before
+ * returning anything but FERRY_OK or FERRY_TIMEOUT, say why with ferry_host.set_error.
  *
- * The host's structures may be longer than the ones you compiled with. They can also be shorter, if the host is older
- * than your headers: fill outputs with ferry_plugin_fill, and test fields newer than 1.0 with FERRY_HAS_FIELD.
+ * The host never passes a format, flag, command or non-zero field that is newer than your `abi_version`: it refuses
+ * such a request itself. But its structures may be longer than the ones you compiled with, so step through its arrays
+ * with ferry_plugin_at. They can also be shorter, if the host is older than your headers: fill outputs with
+ * ferry_plugin_fill, and test fields newer than 1.0 with FERRY_HAS_FIELD.
  */
 #ifndef FERRY_PLUGIN_ENTRY_H
 #define FERRY_PLUGIN_ENTRY_H
@@ -32,6 +34,19 @@ static inline void ferry_plugin_fill(void* to, const void* from) {
     memcpy(&size, from, sizeof size);
     memcpy(to, from, size < room ? size : room);
     memcpy(to, &room, sizeof room);
+}
+
+/* An element of an array of structures that start with their size. */
+static inline const void* ferry_plugin_at(const void* array, uint32_t index) {
+    uint32_t stride;
+    size_t offset = index;
+    memcpy(&stride, array, sizeof stride);
+    offset *= stride;
+#ifdef __cplusplus
+    return static_cast<const char*>(array) + offset;
+#else
+    return (const char*)array + offset;
+#endif
 }
 
 /* Each plugin defines these for itself. */

@@ -29,6 +29,7 @@ typedef struct ferry_plugin_shader {
     const char* entry;
     const char* name;
     uint32_t local_size[3]; /* Of a compute shader. */
+    uint32_t reserved;
 } ferry_plugin_shader;
 
 typedef uint32_t ferry_slot_kind;
@@ -110,6 +111,7 @@ typedef struct ferry_plugin_work {
     float viewport[4]; /* x, y, width, height */
     uint32_t scissor[4];
     uint32_t stencil_reference;
+    uint32_t reserved;
 } ferry_plugin_work;
 
 typedef uint32_t ferry_command_type;

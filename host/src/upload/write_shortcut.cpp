@@ -1,0 +1,27 @@
+#include "upload/write_shortcut.hpp"
+
+namespace ferry::host {
+
+void offer_shortcut(const BackendDevice& owner, ferry_device device, const Pin<Buffer>& target, ferry_buffer buffer) {
+    // A smaller buffer stays in the cache, and is too common to pay for a revocation when it is destroyed.
+    if (target->size < kMiB) return;
+    const uint64_t epoch = shortcut_epoch;
+    // A revoker changes the buffer and then reads this flag. Doing the reverse here means that one of us sees the
+    // other.
+    if (!target->has_shortcuts) target->has_shortcuts = true;
+    if (target.retired() || target->mapped_access != 0 || target->queued_streams != 0) return;
+    write_shortcuts[buffer.id % write_shortcuts.size()] = {
+        device.id,      buffer.id,           epoch, target->size, &owner, owner.tables.upload.buffer_write,
+        owner.native(), target->native.get()};
+}
+
+void revoke_shortcuts(const BackendDevice& device) {
+    ++shortcut_epoch;
+    await_hazards(&device);
+}
+
+void revoke_shortcuts(const BackendDevice& device, Buffer& buffer) {
+    if (buffer.has_shortcuts && buffer.has_shortcuts.exchange(false)) revoke_shortcuts(device);
+}
+
+} // namespace ferry::host
