@@ -20,6 +20,16 @@ inline size_t current_shard() {
     return static_cast<size_t>(sched_getcpu()) % kShards;
 }
 
+/// Starts to fetch a cache line for writing.
+inline void prefetch_for_write(const std::byte* address) {
+#if defined(__x86_64__)
+    // The compiler's own form asks for a shared copy, unless the build is for a newer CPU. Old ones skip this.
+    asm("prefetchw %0" : : "m"(*address));
+#else
+    __builtin_prefetch(address, 1);
+#endif
+}
+
 /// Never zero, and different for any two live threads.
 inline uint64_t current_thread() {
 #if defined(__x86_64__) || defined(__aarch64__)

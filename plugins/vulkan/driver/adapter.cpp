@@ -38,6 +38,17 @@ Adapter::Adapter(const Instance& instance, VkPhysicalDevice physical) : handle(p
     }
 }
 
+std::vector<Adapter> all_adapters(const Instance& instance) {
+    std::vector<Adapter> adapters;
+    for (VkPhysicalDevice physical : instance.physical_devices()) {
+        Adapter adapter(instance, physical);
+        const auto same = [&adapter](const Adapter& known) { return known.uuid == adapter.uuid; };
+        while (std::any_of(adapters.begin(), adapters.end(), same)) ++adapter.uuid.back();
+        adapters.push_back(adapter);
+    }
+    return adapters;
+}
+
 void Adapter::query_properties() {
     VkPhysicalDeviceProperties2 all{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2};
     VkPhysicalDeviceVulkan11Properties core{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_PROPERTIES};

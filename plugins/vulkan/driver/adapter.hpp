@@ -51,4 +51,7 @@ private:
     std::string driver_;
 };
 
+/// Every physical device. Two drivers for one GPU report one UUID, so a repeat is changed until it is unique.
+std::vector<Adapter> all_adapters(const Instance& instance);
+
 } // namespace ferry::vk

@@ -5,10 +5,9 @@
 namespace ferry::vk {
 namespace {
 
-VkPhysicalDevice find_physical_device(const Instance& instance, const uint8_t* uuid) {
-    for (VkPhysicalDevice physical : instance.physical_devices()) {
-        const Adapter adapter(instance, physical);
-        if (std::equal(adapter.uuid.begin(), adapter.uuid.end(), uuid)) return physical;
+Adapter find_adapter(const Instance& instance, const uint8_t* uuid) {
+    for (const Adapter& adapter : all_adapters(instance)) {
+        if (std::equal(adapter.uuid.begin(), adapter.uuid.end(), uuid)) return adapter;
     }
     fail(FERRY_ERROR_NOT_FOUND, "the adapter is no longer there");
 }
@@ -51,7 +50,7 @@ Context::Context(const Route& chosen, const ferry_plugin_device_desc& desc)
     : route(chosen),
       settings(desc),
       instance(*desc.config, desc.host_device),
-      adapter(instance, find_physical_device(instance, desc.adapter_uuid)),
+      adapter(find_adapter(instance, desc.adapter_uuid)),
       fn(instance.fn),
       enabled(adapter.features) {
     if (!settings.fault_reporting) enabled.deviceFault = enabled.device_fault_extension = VK_FALSE;

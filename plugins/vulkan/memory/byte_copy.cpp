@@ -45,14 +45,21 @@ void stream_lines(std::byte* to, const std::byte* from, size_t size) {
     } else {
         stream_lines_sse2(to, from, size);
     }
-    // Non-temporal stores are ordered with nothing, not even a later unlock or submit.
-    _mm_sfence();
+    drain_stores();
 #else
     std::memcpy(to, from, size);
 #endif
 }
 
 } // namespace
+
+void drain_stores() {
+#if defined(__x86_64__)
+    _mm_sfence();
+#else
+    __sync_synchronize();
+#endif
+}
 
 void stream_bytes(std::byte* to, const std::byte* from, size_t size) {
     const auto address = reinterpret_cast<uintptr_t>(to);

@@ -21,6 +21,9 @@ enum class Stores : bool { Cached, Streaming };
 /// Copies on this thread with the widest non-temporal stores that the CPU has, or with memcpy if it has none.
 void stream_bytes(std::byte* to, const std::byte* from, size_t size);
 
+/// Non-temporal stores, and all stores to write-combined memory, are not ordered by a release that follows them.
+void drain_stores();
+
 void copy_many_bytes(std::byte* to, const std::byte* from, uint64_t size, Stores stores);
 
 /// Writes zeros if `from` is null. Large copies are split over cores. It never reads `to`.

@@ -4,6 +4,17 @@
 
 namespace ferry::vk {
 
+namespace {
+
+constexpr uint64_t kLargestSlab = 64 * kKiB;
+constexpr uint64_t kMostCells = 256;
+// Empty slabs stay with the core that last used them, up to 32 MiB in all.
+constexpr uint32_t kMostEmptySlabs = 512;
+constexpr uint32_t kFewEmptySlabs = 16;
+constexpr uint32_t kFramesBetweenTrims = 256;
+
+} // namespace
+
 SlabPool::SlabPool(const Context& context, const Heaps& heaps, BlockPool& blocks) : blocks_(blocks) {
     // A slab may spill to any of its purpose's types, so its cells are whole atoms if one of those needs flushing.
     for (size_t purpose = 0; purpose < kPurposes; ++purpose) {
@@ -16,10 +27,13 @@ SlabPool::SlabPool(const Context& context, const Heaps& heaps, BlockPool& blocks
 }
 
 SlabPool::Cell SlabPool::take(Slab& slab) {
-    const uint64_t offset = slab.memory.range.begin + slab.free_cells.back() * slab.cell_size;
+    if (slab.free_cells.size() == slab.records.size()) --empty_slabs_;
+    const uint16_t index = slab.free_cells.back();
     slab.free_cells.pop_back();
     if (slab.free_cells.empty()) slab.bin->splice(slab.bin->end(), *slab.bin, slab.place);
-    return {{slab.memory.block, Range::sized(offset, slab.cell_size)}, &slab};
+    return {{slab.memory.block, Range::sized(slab.memory.range.begin + index * slab.cell_size, slab.cell_size)},
+            &slab,
+            &slab.records[index]};
 }
 
 std::optional<SlabPool::Cell> SlabPool::allocate(Purpose purpose, uint64_t size, uint64_t alignment) {
@@ -38,17 +52,21 @@ std::optional<SlabPool::Cell> SlabPool::allocate(Purpose purpose, uint64_t size,
     }
 
     // Growing the pool may recycle other cells, so the shard is not locked meanwhile.
-    constexpr uint64_t kSlabSize = 64 * kKiB;
+    const uint64_t cells = std::min(kLargestSlab / *fit, kMostCells);
     Bin fresh(1);
     Slab& slab = fresh.front();
-    slab = {
-        .cell_count = kSlabSize / *fit, .cell_size = *fit, .mutex = &shard.mutex, .bin = &bin, .place = fresh.begin()};
-    slab.free_cells.resize(slab.cell_count);
+    slab = {.free_cells = std::vector<uint16_t>(cells),
+            .records = std::vector<Record>(cells),
+            .cell_size = *fit,
+            .mutex = &shard.mutex,
+            .bin = &bin,
+            .place = fresh.begin()};
     std::iota(slab.free_cells.rbegin(), slab.free_cells.rend(), uint16_t{0});
-    slab.memory = blocks_.allocate(purpose, {kSlabSize, kLargestCell, UINT32_MAX});
+    slab.memory = blocks_.allocate(purpose, {cells * *fit, kLargestCell, UINT32_MAX});
 
     const std::lock_guard lock(shard.mutex);
     bin.splice(bin.begin(), fresh);
+    ++empty_slabs_;
     return take(slab);
 }
 
@@ -57,15 +75,18 @@ void SlabPool::free(const Cell& cell) {
     const std::lock_guard lock(*slab.mutex);
     Bin& bin = *slab.bin;
     if (slab.free_cells.empty()) bin.splice(bin.begin(), bin, slab.place);
-    slab.free_cells.push_back(
-        static_cast<uint16_t>((cell.allocation.range.begin - slab.memory.range.begin) / slab.cell_size));
-    if (slab.free_cells.size() < slab.cell_count) return;
-
-    // The last slab with room stays, so that one buffer made and destroyed in a loop does not make a slab each time.
-    const auto next = std::next(slab.place);
-    if (slab.place == bin.begin() && (next == bin.end() || next->free_cells.empty())) return;
+    slab.free_cells.push_back(static_cast<uint16_t>(cell.record - slab.records.data()));
+    if (slab.free_cells.size() < slab.records.size()) return;
+    if (empty_slabs_ < kMostEmptySlabs) {
+        ++empty_slabs_;
+        return;
+    }
     blocks_.free(slab.memory);
     bin.erase(slab.place);
+}
+
+void SlabPool::age() {
+    if (empty_slabs_ > kFewEmptySlabs && ++frames_ % kFramesBetweenTrims == 0) trim();
 }
 
 void SlabPool::trim() {
@@ -73,9 +94,10 @@ void SlabPool::trim() {
         const std::lock_guard lock(shard.mutex);
         for (Bin& bin : shard.bins) {
             bin.remove_if([this](const Slab& slab) {
-                const bool unused = slab.free_cells.size() == slab.cell_count;
-                if (unused) blocks_.free(slab.memory);
-                return unused;
+                if (slab.free_cells.size() != slab.records.size()) return false;
+                blocks_.free(slab.memory);
+                --empty_slabs_;
+                return true;
             });
         }
     }

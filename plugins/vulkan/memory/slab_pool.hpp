@@ -13,9 +13,15 @@ class SlabPool {
 public:
     static constexpr uint64_t kLargestCell = 4 * kKiB;
 
+    /// Room for the object that describes a cell, which so needs no heap allocation of its own.
+    struct alignas(std::max_align_t) Record {
+        std::array<std::byte, 192> bytes;
+    };
+
     struct Cell {
         Allocation allocation;
         Slab* slab = nullptr;
+        Record* record = nullptr;
     };
 
     SlabPool(const Context& context, const Heaps& heaps, BlockPool& blocks);
@@ -23,6 +29,8 @@ public:
     /// Nothing if the request is too large, or too strictly aligned, for a cell.
     std::optional<Cell> allocate(Purpose purpose, uint64_t size, uint64_t alignment);
     void free(const Cell& cell);
+    /// Counts a frame, and from time to time frees the empty slabs if there are many.
+    void age();
     void trim();
 
 private:
@@ -35,7 +43,7 @@ private:
     struct Slab {
         Allocation memory;
         std::vector<uint16_t> free_cells;
-        size_t cell_count;
+        std::vector<Record> records;
         uint64_t cell_size;
         std::mutex* mutex;
         Bin* bin;
@@ -46,11 +54,13 @@ private:
         std::array<Bin, kBins> bins;
     };
 
-    static Cell take(Slab& slab);
+    Cell take(Slab& slab);
 
     BlockPool& blocks_;
     std::array<uint64_t, kPurposes> atoms_{};
     std::array<Shard, kShards> shards_;
+    std::atomic<uint32_t> empty_slabs_{0};
+    std::atomic<uint32_t> frames_{0};
 };
 
 } // namespace ferry::vk

@@ -26,7 +26,9 @@ bool StagingRing::grow(uint64_t least) {
 
     const uint64_t wanted = std::min(std::max(least, std::clamp(capacity_, 4 * kMiB, 32 * kMiB)), limit_ - capacity_);
     for (const Overdraft overdraft : {Overdraft::Refuse, Overdraft::Allow}) {
-        const uint64_t size = overdraft == Overdraft::Refuse ? wanted : least;
+        // Past the budget a segment is small, but never so small that each write makes its own.
+        const uint64_t size = overdraft == Overdraft::Refuse ? wanted : std::min(wanted, std::max(least, kMiB));
+        if (overdraft == Overdraft::Allow) blocks_.trim();
         for (const uint32_t type : heaps_.types(Purpose::Staging)) {
             if (auto block = heaps_.allocate(type, size, Contents::Buffers, overdraft)) {
                 segments_.push_back({std::move(block), size});

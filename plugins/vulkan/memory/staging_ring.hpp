@@ -1,6 +1,6 @@
 #pragma once
 
-#include "memory/heaps.hpp"
+#include "memory/block_pool.hpp"
 
 namespace ferry::vk {
 
@@ -11,7 +11,9 @@ public:
     /// Suits every texel block, and the offset rule of transfer queues.
     static constexpr uint64_t kAlignment = 16;
 
-    StagingRing(Heaps& heaps, uint64_t limit) : heaps_(heaps), limit_(align_down(limit, kAlignment)) {}
+    /// `blocks` gives up its empty blocks when memory is short.
+    StagingRing(Heaps& heaps, BlockPool& blocks, uint64_t limit)
+        : heaps_(heaps), blocks_(blocks), limit_(align_down(limit, kAlignment)) {}
 
     /// Nothing if there is no room until space is freed. Fails if the driver has no memory and nothing is in use.
     std::optional<Allocation> allocate(uint64_t size);
@@ -41,6 +43,7 @@ private:
     bool grow(uint64_t least);
 
     Heaps& heaps_;
+    BlockPool& blocks_;
     const uint64_t limit_;
     std::vector<Segment> segments_;
     uint64_t capacity_ = 0;

@@ -3,9 +3,11 @@
 namespace ferry::vk {
 namespace {
 
-// Submitting early lets the GPU copy while the CPU fills more, and returns staging memory while it is still in the
-// cache.
-constexpr uint64_t kSubmitBytes = 2 * kMiB;
+// Submitting early lets the GPU copy while the CPU fills more. Once it has a backlog, that gains nothing, and fewer and
+// larger submits cost less.
+constexpr uint64_t kSubmitBytes = kMiB;
+constexpr uint64_t kBacklogSubmitBytes = 8 * kMiB;
+constexpr uint64_t kBacklog = 2;
 constexpr uint32_t kSubmitOperations = 16384;
 
 } // namespace
@@ -31,7 +33,9 @@ void Lane::hold(const Allocation& staged) {
 
 bool Lane::weigh(uint64_t bytes) {
     open_bytes_ += bytes;
-    return open_bytes_ >= kSubmitBytes || ++open_operations_ >= kSubmitOperations;
+    if (bytes >= kBulk) last_bulk_ = issued();
+    const bool backlog = submitted_ - completed() >= kBacklog;
+    return open_bytes_ >= (backlog ? kBacklogSubmitBytes : kSubmitBytes) || ++open_operations_ >= kSubmitOperations;
 }
 
 void Lane::await(VkSemaphore semaphore, uint64_t value) {

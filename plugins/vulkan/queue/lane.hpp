@@ -4,6 +4,9 @@
 
 namespace ferry::vk {
 
+/// From this size on, an upload keeps a queue busy for long enough to matter to the work behind it.
+constexpr uint64_t kBulk = 256 * kKiB;
+
 /// A command list that goes out right behind the open batch, with the binary semaphores of a swapchain image.
 struct Passenger {
     VkCommandBuffer commands = VK_NULL_HANDLE;
@@ -34,6 +37,8 @@ public:
     [[nodiscard]] uint64_t issued() const { return submitted_ + (open_has_work_ ? 1 : 0); }
     /// The highest value of the other lane that this one has been told to wait for.
     [[nodiscard]] uint64_t awaited() const { return awaited_; }
+
+    [[nodiscard]] Ticket last_bulk() const { return {id_, last_bulk_}; }
 
     /// The ticket of the open batch, which must now be submitted some time.
     Ticket issue() {
@@ -69,6 +74,7 @@ private:
     std::atomic<uint64_t> completed_{0};
     uint64_t submitted_ = 0;
     uint64_t awaited_ = 0;
+    uint64_t last_bulk_ = 0;
     bool open_has_work_ = false;
     uint64_t open_bytes_ = 0;
     uint32_t open_operations_ = 0;

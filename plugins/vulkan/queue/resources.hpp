@@ -23,7 +23,7 @@ public:
     VkBuffer handle = VK_NULL_HANDLE;
     uint64_t base = 0; ///< The offset in `handle`.
     Allocation memory;
-    std::byte* coherent_data = nullptr; ///< Set if it is written in place, and needs no flush.
+    std::byte* coherent_data = nullptr; ///< Set if it is written in place, in write-back memory.
     Range busy;                         ///< Holds every byte that unfinished work uses.
     Purpose purpose = Purpose::Buffer;
     bool writes_in_place = false;

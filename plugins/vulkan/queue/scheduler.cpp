@@ -139,7 +139,7 @@ Ticket Scheduler::mark(LaneId id, Buffer& buffer, Access access, Range range) {
 }
 
 void Scheduler::weigh(LaneId id, uint64_t bytes) {
-    if (lane(id).weigh(bytes)) submit(id);
+    if (lane(id).weigh(bytes)) submit_soon(id);
 }
 
 void Scheduler::submit(LaneId id, const Passenger& passenger) {
@@ -158,9 +158,24 @@ void Scheduler::submit(LaneId id, const Passenger& passenger) {
     collect();
 }
 
+void Scheduler::submit_soon(LaneId id) {
+    if (id != LaneId::Graphics || presents_ == 0) submit(id);
+}
+
 void Scheduler::submit_all() {
     if (has_transfer_lane()) submit(LaneId::Transfer);
-    submit(LaneId::Graphics);
+    submit_soon(LaneId::Graphics);
+}
+
+void Scheduler::begin_present() {
+    const Lock held(mutex_);
+    ++presents_;
+}
+
+void Scheduler::end_present() {
+    const Lock held(mutex_);
+    --presents_;
+    if (!lost_) submit_soon(LaneId::Graphics);
 }
 
 void Scheduler::ensure_submitted(Ticket ticket) {
@@ -172,7 +187,7 @@ void Scheduler::ensure_submitted(Ticket ticket) {
     if (ticket.fence() == failed_.fence())
         fail(FERRY_ERROR_SUBMIT_FAILED, "the fence's work never ran: ", trail_.reason());
     check_alive();
-    if (ticket.value > lane(ticket.lane).submitted()) submit(ticket.lane);
+    if (ticket.value > lane(ticket.lane).submitted()) submit_soon(ticket.lane);
 }
 
 Ticket Scheduler::join(Ticket graphics, Ticket transfer) {

@@ -48,6 +48,11 @@ public:
     void release(Tracked& object, uint64_t bytes = 0);
     void lose(const std::string& reason, bool driver_lost);
 
+    /// A present holds the graphics queue, and may do so for long. Between these two, submits that can wait are put
+    /// off, so that they do not block on the queue while holding the lock.
+    void begin_present();
+    void end_present();
+
     // These need the lock.
 
     Lane& lane(LaneId id) { return *lanes_[id]; }
@@ -68,6 +73,8 @@ public:
     void weigh(LaneId id, uint64_t bytes);
     /// Does nothing if the lane has no work. A failure loses the device, since later work assumes this work's results.
     void submit(LaneId id, const Passenger& passenger = {});
+    /// The same, unless a present holds the queue. Its end then submits the work.
+    void submit_soon(LaneId id);
     void submit_all();
     /// Fails for a ticket that was never issued, or that cannot finish any more.
     void ensure_submitted(Ticket ticket);
@@ -91,6 +98,7 @@ private:
     BreadcrumbTrail trail_;
     std::atomic<bool> lost_{false};
     Ticket failed_;
+    uint32_t presents_ = 0;
     alignas(kCacheLine) std::mutex mutex_;
 };
 

@@ -120,7 +120,14 @@ Ticket Swapchain::present(const ferry_swapchain_desc& desc, Texture& texture) {
         if (result == VK_ERROR_OUT_OF_DATE_KHR || result == VK_SUBOPTIMAL_KHR) built_for_.reset();
         if (result == VK_ERROR_OUT_OF_DATE_KHR) continue;
         check(result, "vkAcquireNextImageKHR");
-        return show(texture, index, acquisition);
+        try {
+            return show(texture, index, acquisition);
+        } catch (...) {
+            // The semaphore may stay signalled and the image acquired, so neither is used again.
+            acquisition.waiter.value = UINT64_MAX;
+            built_for_.reset();
+            throw;
+        }
     }
     return {};
 }
@@ -161,7 +168,9 @@ Ticket Swapchain::show(Texture& texture, uint32_t index, Acquisition& acquisitio
                                 .pSwapchains = &swapchain,
                                 .pImageIndices = &index};
     VkQueue queue = context_.graphics.handle;
+    scheduler_.begin_present();
     const VkResult result = context_.with_queue(queue, [&] { return context_.fn.QueuePresentKHR(queue, &info); });
+    scheduler_.end_present();
     // A present has no fence, and holds its semaphore and its image after the blit is done. Work queued behind it is
     // the one sign that they may be destroyed, short of waiting for the whole queue.
     last_ = submit_recording(scheduler_, recorders_.take(), describe, no_detail);

@@ -14,7 +14,7 @@ struct ferry_plugin_device {
     ferry::vk::Heaps heaps{context};
     ferry::vk::BlockPool blocks{context, heaps, [this] { scheduler.recycle(); }};
     ferry::vk::SlabPool slabs{context, heaps, blocks};
-    ferry::vk::StagingRing ring{heaps, context.settings.staging_limit};
+    ferry::vk::StagingRing ring{heaps, blocks, context.settings.staging_limit};
     ferry::vk::RecorderPool recorders{context};
     ferry::vk::PipelineCache pipelines{context};
     ferry::vk::Stager stager{context, scheduler, ring};

@@ -17,8 +17,8 @@ const void* get_interface(const char* id) {
 ferry_result list_adapters(void (*visit)(void*, const ferry_adapter_info*), void* context) {
     return guarded(nullptr, [&] {
         const Instance instance(ferry_config{}, nullptr);
-        for (VkPhysicalDevice physical : instance.physical_devices()) {
-            const ferry_adapter_info info = Adapter(instance, physical).describe(active_route());
+        for (const Adapter& adapter : all_adapters(instance)) {
+            const ferry_adapter_info info = adapter.describe(active_route());
             visit(context, &info);
         }
     });

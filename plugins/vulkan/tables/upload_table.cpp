@@ -128,6 +128,7 @@ ferry_result flush(Device* device, ferry_plugin_fence* fence) {
             device->scheduler.collect();
             if (fence != nullptr) *fence = device->scheduler.everything().fence();
         }
+        device->slabs.age();
         device->blocks.age();
     });
 }

@@ -74,6 +74,8 @@ ferry_result get_semaphore(Device* device, ferry_plugin_fence fence, uint64_t* s
         const Ticket ticket = Ticket::from(fence);
         const Scheduler::Lock lock = device->scheduler.lock();
         device->scheduler.ensure_submitted(ticket);
+        // The application's submit must not get onto the queue ahead of the work that it waits for.
+        if (ticket.value > device->scheduler.lane(ticket.lane).submitted()) device->scheduler.submit(ticket.lane);
         *semaphore = handle_bits(device->scheduler.lane(ticket.lane).timeline());
         *value = ticket.value;
     });

@@ -12,18 +12,26 @@ void place(Buffer& buffer, const Allocation& memory) {
     buffer.base = memory.range.begin;
 }
 
+/// Lives in its cell's record.
 class CellBuffer final : public Buffer {
 public:
-    explicit CellBuffer(SlabPool& slabs) : slabs_(slabs) {}
-    ~CellBuffer() override {
-        if (cell.slab != nullptr) slabs_.free(cell);
+    CellBuffer(SlabPool& slabs, const SlabPool::Cell& cell) : slabs_(slabs), slab_(cell.slab) {
+        place(*this, cell.allocation);
     }
 
-    SlabPool::Cell cell;
+    static void* operator new(size_t /*size*/, SlabPool::Record* record) { return record; }
+    static void operator delete(CellBuffer* buffer, std::destroying_delete_t /*tag*/) {
+        SlabPool& slabs = buffer->slabs_;
+        const SlabPool::Cell cell{buffer->memory, buffer->slab_, reinterpret_cast<SlabPool::Record*>(buffer)};
+        buffer->~CellBuffer();
+        slabs.free(cell);
+    }
 
 private:
     SlabPool& slabs_;
+    decltype(SlabPool::Cell::slab) slab_;
 };
+static_assert(sizeof(CellBuffer) <= sizeof(SlabPool::Record));
 
 class BlockBuffer final : public Buffer {
 public:
@@ -81,13 +89,8 @@ void ResourceMaker::describe(Buffer& buffer, const ferry_buffer_desc& desc) cons
 std::unique_ptr<Buffer> ResourceMaker::allocate(const ferry_buffer_desc& desc, Purpose purpose) {
     const bool named = context_.settings.debug_names;
     const uint64_t alignment = alignment_for(desc.usage);
-    if (!named && desc.size <= SlabPool::kLargestCell) {
-        auto buffer = std::make_unique<CellBuffer>(slabs_);
-        if (const auto cell = slabs_.allocate(purpose, desc.size, alignment)) {
-            buffer->cell = *cell;
-            place(*buffer, cell->allocation);
-            return buffer;
-        }
+    if (const auto cell = named ? std::nullopt : slabs_.allocate(purpose, desc.size, alignment)) {
+        return std::unique_ptr<Buffer>(new (cell->record) CellBuffer(slabs_, *cell));
     }
     auto buffer = std::make_unique<BlockBuffer>(blocks_);
     // Whole cache lines keep threads that fill neighbouring buffers out of each other's way.
@@ -117,7 +120,7 @@ std::unique_ptr<Buffer> ResourceMaker::buffer(const ferry_buffer_desc& desc) {
     const Placement& placement = heaps_.placement(purpose);
     made->purpose = purpose;
     made->writes_in_place = placement.writes_in_place && block.mapped != nullptr;
-    if (made->writes_in_place && !needs_flush(block.flags)) made->coherent_data = made->mapped();
+    if (made->writes_in_place && has_all(block.flags, kWriteBack)) made->coherent_data = made->mapped();
     made->reads_in_place =
         purpose == Purpose::Readback || (placement.reads_in_place && block.mapped != nullptr && block.cached());
     return made;
@@ -153,7 +156,8 @@ std::unique_ptr<Buffer> ResourceMaker::reserve(uint64_t size, bool may_wait) {
     made->purpose = Purpose::Staging;
     made->is_upload_source = true;
     Scheduler::Lock lock = scheduler_.lock();
-    place(*made, stager_.acquire(lock, size, {LaneId::Graphics, size, may_wait}));
+    place(*made, stager_.acquire(lock, size,
+                                 {.lane = LaneId::Graphics, .total = size, .may_wait = may_wait, .reservation = true}));
     return made;
 }
 

@@ -23,6 +23,7 @@ bool Transfers::write_in_place(Buffer& buffer, Range range, const std::byte* dat
         if (buffer.busy.overlaps(range) && scheduler_.busy(buffer)) return false;
     }
     copy_bytes(buffer.mapped() + range.begin, data, range.size(), stores_for(block, range.size()));
+    if (!block.cached()) drain_stores();
     return true;
 }
 

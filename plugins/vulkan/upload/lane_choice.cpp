@@ -17,11 +17,15 @@ bool Transfers::transfer_lane_can_copy(const Texture& texture, const ferry_regio
 LaneId Transfers::lane_for_upload(const Resource& target, uint64_t size) {
     if (!scheduler_.has_transfer_lane() || target.graphics_only) return LaneId::Graphics;
     // A resource that frames already use makes the next frame wait for it on either queue.
-    const uint64_t bulk = target.drawn_with ? 8 * kMiB : 256 * kKiB;
+    if (size >= (target.drawn_with ? 8 * kMiB : kBulk)) return LaneId::Transfer;
     const Ticket on_graphics = target.last_use(LaneId::Graphics);
     const Ticket on_transfer = target.last_use(LaneId::Transfer);
-    if (size >= bulk || (on_graphics.value == 0 && on_transfer.value == 0)) return LaneId::Transfer;
-    return scheduler_.pending(on_transfer) && !scheduler_.pending(on_graphics) ? LaneId::Transfer : LaneId::Graphics;
+    if (on_graphics.value == 0 && on_transfer.value == 0) {
+        return scheduler_.pending(scheduler_.lane(LaneId::Transfer).last_bulk()) ? LaneId::Graphics : LaneId::Transfer;
+    }
+    // Waiting for the transfer queue would hold up every frame, and not just those that use the resource.
+    const bool follows = scheduler_.pending(on_transfer) && (!target.drawn_with || !scheduler_.pending(on_graphics));
+    return follows ? LaneId::Transfer : LaneId::Graphics;
 }
 
 LaneId Transfers::lane_for_copy(const ferry_plugin_copy& copy, const Resource& source, const Resource& target) {
@@ -46,8 +50,9 @@ LaneId Transfers::lane_for_copy(const ferry_plugin_copy& copy, const Resource& s
         const Access reading = copy.src_buffer != nullptr ? Access::Read : Access::Write;
         return scheduler_.pending(source.blocker(lane, reading)) || scheduler_.pending(target.last_use(lane));
     };
-    if (waits_on(LaneId::Graphics)) return LaneId::Graphics;
-    if (waits_on(LaneId::Transfer)) return LaneId::Transfer;
+    const bool behind_graphics = waits_on(LaneId::Graphics);
+    if (waits_on(LaneId::Transfer) && (!behind_graphics || !target.drawn_with)) return LaneId::Transfer;
+    if (behind_graphics) return LaneId::Graphics;
 
     // A read-back that depends on nothing takes a queue with no backlog, if there is one.
     const auto backlog = [this](LaneId lane) { return scheduler_.pending({lane, scheduler_.lane(lane).submitted()}); };

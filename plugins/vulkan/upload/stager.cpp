@@ -20,16 +20,18 @@ void Stager::give_back(const Allocation& staged) {
 }
 
 std::optional<Allocation> Stager::try_acquire(uint64_t size, const Request& request, bool keep_headroom) {
-    if (keep_headroom && ring_.is_large(request.total) && !ring_.leaves_headroom(size)) return std::nullopt;
+    const bool stands_back = waiting_reservations_ != 0 && !request.reservation && !request.begun;
+    if (keep_headroom && ring_.is_large(request.total) && (stands_back || !ring_.leaves_headroom(size)))
+        return std::nullopt;
     return ring_.allocate(size);
 }
 
 // The other lane may be held up for long, so a lane's own work comes first.
-Ticket Stager::oldest_holder(LaneId preferred) {
+Ticket Stager::oldest_holder(LaneId preferred, const PerLane<uint64_t>& horizon) {
     for (const LaneId id : {preferred, other(preferred)}) {
         if (id == LaneId::Transfer && !scheduler_.has_transfer_lane()) continue;
         Lane& lane = scheduler_.lane(id);
-        for (uint64_t value = lane.completed() + 1; value <= lane.issued(); ++value) {
+        for (uint64_t value = lane.completed() + 1; value <= std::min(lane.issued(), horizon[id]); ++value) {
             if (lane.submission(value).frees_staging) return {id, value};
         }
     }
@@ -37,15 +39,32 @@ Ticket Stager::oldest_holder(LaneId preferred) {
 }
 
 Allocation Stager::acquire(Scheduler::Lock& lock, uint64_t size, const Request& request) {
-    // Space that has just come free is still in the cache, and using it keeps the ring from growing.
+    // Using space that has just come free keeps the ring from growing.
     if (ring_.is_large(size) || ring_.in_use() + size > ring_.capacity()) scheduler_.collect();
     if (const auto staged = try_acquire(size, request, true)) return *staged;
 
+    struct Waiting {
+        explicit Waiting(uint32_t& counter, bool counts) : count(counter), step(counts ? 1 : 0) { count += step; }
+        ~Waiting() { count -= step; }
+        uint32_t& count;
+        uint32_t step;
+    } const waiting(waiting_reservations_, request.reservation);
+    return wait_for_room(lock, size, request);
+}
+
+Allocation Stager::wait_for_room(Scheduler::Lock& lock, uint64_t size, const Request& request) {
+    // Small writes never stand back, so they can keep a reservation of most of the limit from ever fitting. It waits
+    // for the work that came before it, and no longer.
+    PerLane<uint64_t> horizon{{UINT64_MAX, UINT64_MAX}};
+    if (request.reservation && size > ring_.limit() / 2) {
+        horizon[LaneId::Graphics] = scheduler_.lane(LaneId::Graphics).issued();
+        if (scheduler_.has_transfer_lane()) horizon[LaneId::Transfer] = scheduler_.lane(LaneId::Transfer).issued();
+    }
     for (Ticket counted;;) {
         scheduler_.check_alive();
         scheduler_.submit_all();
         scheduler_.collect();
-        const Ticket holder = oldest_holder(request.lane);
+        const Ticket holder = oldest_holder(request.lane, horizon);
         // Headroom is kept only while waiting can bring more.
         const bool more_to_come = holder.value != 0 || (request.may_wait && drafts_ != 0);
         if (const auto staged = try_acquire(size, request, more_to_come)) return *staged;

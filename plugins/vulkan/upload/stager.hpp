@@ -13,7 +13,8 @@ public:
         LaneId lane;
         uint64_t total; ///< Of the whole upload, of which this may be one piece.
         bool may_wait;
-        bool begun = false; ///< Earlier pieces are on their way, so giving up is no longer an option.
+        bool begun = false;       ///< Earlier pieces are on their way, so giving up is no longer an option.
+        bool reservation = false; ///< It cannot be split, so it needs more room at once than others do.
     };
 
     /// Staging memory that is being filled outside the lock. Other threads that are short of memory wait for it to be
@@ -46,12 +47,14 @@ public:
 
 private:
     std::optional<Allocation> try_acquire(uint64_t size, const Request& request, bool keep_headroom);
-    Ticket oldest_holder(LaneId preferred);
+    Ticket oldest_holder(LaneId preferred, const PerLane<uint64_t>& horizon);
+    Allocation wait_for_room(Scheduler::Lock& lock, uint64_t size, const Request& request);
 
     const Context& context_;
     Scheduler& scheduler_;
     StagingRing& ring_;
     uint32_t drafts_ = 0;
+    uint32_t waiting_reservations_ = 0; ///< Large uploads stand back for these, which would otherwise never find room.
     std::condition_variable changed_;
 };
 

@@ -8,24 +8,24 @@ namespace {
 // Copying this little takes less time than dropping the lock and taking it again.
 constexpr uint64_t kCopyUnderLock = 4 * kKiB;
 
-Stores staging_stores(const Allocation& staged) {
-    return staged.block->cached() ? Stores::Cached : Stores::Streaming;
-}
+// The GPU is the next to read these bytes. Even a software one reads them faster from memory than the lines move from
+// this core's cache to its own and back.
+constexpr Stores kStagingStores = Stores::Streaming;
 
 /// Packs the piece's rows tightly.
 void pack(const Stager::Draft& draft, const TexturePiece& piece, const ferry_region& layout, const std::byte* data) {
-    const Stores stores = staging_stores(draft.staged());
     const ferry_region& packed = piece.region;
     const bool tight = (piece.rows == 1 || layout.row_pitch == packed.row_pitch) &&
                        (piece.slices == 1 || layout.slice_pitch == packed.slice_pitch);
     if (data == nullptr || tight) {
-        return copy_bytes(draft.data(), data != nullptr ? data + piece.source_offset : nullptr, piece.size(), stores);
+        return copy_bytes(draft.data(), data != nullptr ? data + piece.source_offset : nullptr, piece.size(),
+                          kStagingStores);
     }
     const auto copy_rows = [&](uint64_t first, uint64_t last) {
         for (uint64_t row = first; row < last; ++row) {
             const uint64_t from =
                 piece.source_offset + row / piece.rows * layout.slice_pitch + row % piece.rows * layout.row_pitch;
-            copy_bytes(draft.data() + row * packed.row_pitch, data + from, packed.row_pitch, stores);
+            copy_bytes(draft.data() + row * packed.row_pitch, data + from, packed.row_pitch, kStagingStores);
         }
     };
     const uint64_t rows = uint64_t{piece.rows} * piece.slices;
@@ -107,7 +107,7 @@ Ticket Transfers::write(Buffer& buffer, Range range, const std::byte* data, bool
         std::memcpy(to, data, range.size());
         // The unlock waits until these bytes are in the cache, so the lines that the next writes will get are fetched
         // now.
-        __builtin_prefetch(to + range.size() + 4 * kCacheLine, 1);
+        prefetch_for_write(to + range.size() + 8 * kCacheLine);
         const Ticket ticket = record(request.lane, staged, buffer, range);
         scheduler_.lane(request.lane).hold(staged);
         scheduler_.weigh(request.lane, range.size());
@@ -120,7 +120,7 @@ Ticket Transfers::write(Buffer& buffer, Range range, const std::byte* data, bool
     return stage(
         lock, request, (range.size() + step - 1) / step, [&](uint64_t index) { return piece(index).size(); },
         [&](uint64_t index, const Stager::Draft& draft) {
-            copy_bytes(draft.data(), data + index * step, piece(index).size(), staging_stores(draft.staged()));
+            copy_bytes(draft.data(), data + index * step, piece(index).size(), kStagingStores);
         },
         [&](uint64_t index, const Allocation& staged) { return record(request.lane, staged, buffer, piece(index)); });
 }
@@ -213,7 +213,7 @@ Ticket Transfers::zero(Texture& texture, bool may_wait) {
 
 Ticket Transfers::settle(Texture& texture) {
     const Scheduler::Lock lock = scheduler_.lock();
-    const LaneId lane = lane_for_upload(texture, 0);
+    const LaneId lane = lane_for_upload(texture, texture.size);
     scheduler_.lane(lane).batch.settle(texture);
     return scheduler_.mark(lane, texture, Access::Write);
 }

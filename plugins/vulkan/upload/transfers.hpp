@@ -11,14 +11,14 @@ public:
     Transfers(const Context& context, Scheduler& scheduler, StagingRing& ring, Stager& stager)
         : context_(context), scheduler_(scheduler), ring_(ring), stager_(stager) {}
 
-    /// The common case of a write, kept short: a few bytes, into an idle buffer in coherent memory. It takes no lock,
+    /// The common case of a write, kept short: a few bytes, into an idle buffer in write-back memory. It takes no lock,
     /// and returns false, having done nothing, in any other case.
     bool write_quickly(Buffer& buffer, uint64_t offset, const void* data, uint64_t size) noexcept {
         if (size > kFewBytes || buffer.coherent_data == nullptr) return false;
-        __builtin_prefetch(buffer.coherent_data + offset, 1);
+        std::byte* const to = buffer.coherent_data + offset;
         if (scheduler_.lost() || !scheduler_.idle(buffer)) return false;
         context_.counters.bytes_in_place.add(size);
-        std::memcpy(buffer.coherent_data + offset, data, size);
+        std::memcpy(to, data, size);
         return true;
     }
     Ticket write(Buffer& buffer, Range range, const std::byte* data, bool may_wait);
