@@ -89,20 +89,32 @@ public:
         payload_.next_round();
         for (size_t index = 0; index < descs_.size(); ++index)
             descs_[index] = Kind::describe(payload_.item(index), plan_.flags);
-        const Round result = counted(device_, plan_.shape.bytes(),
-                                     [this] { return plan_.figure == Figure::PeakMemory ? peak_growth() : time(); });
-
-        std::vector<std::byte> found(plan_.shape.size);
-        for (size_t index = 0; index < handles_.size(); ++index) {
-            check(Kind::read(device_, handles_[index], found));
-            payload_.check(index, found.data());
+        // The second thread is running before the clock starts, as an engine's workers would be.
+        const size_t count = descs_.size();
+        const size_t own = plan_.calls == Calls::TwoThreads ? count / 2 : count;
+        std::future<void> helper;
+        step_ = Step::None;
+        if (own != count) {
+            helper = std::async(std::launch::async, [=, this] { help(own, count); });
+            await(Step::Ready);
         }
-        for (const auto handle : handles_) check(Kind::destroy(device_, handle));
+        const std::shared_ptr<void> release_helper(nullptr, [this](void* /*nothing*/) { step_ = Step::Counted; });
+        const Round result = counted(device_, plan_.shape.bytes(),
+                                     [&] { return plan_.figure == Figure::PeakMemory ? peak_growth(own) : time(own); });
+        step_ = Step::Counted;
+        check_and_destroy(0, own);
+        if (helper.valid()) helper.get();
         device_.wait_idle();
         return result;
     }
 
 private:
+    enum class Step : uint8_t { None, Ready, Started, Created, Counted };
+
+    void await(Step step) const {
+        while (step_ < step) std::this_thread::yield();
+    }
+
     void create_each(size_t begin, size_t end) {
         for (size_t index = begin; index < end; ++index) {
             ferry_fence fence{};
@@ -111,40 +123,50 @@ private:
         }
     }
 
-    double time() {
-        const size_t count = descs_.size();
-        const size_t own = plan_.calls == Calls::TwoThreads ? count / 2 : count;
-        // The second thread is running before the clock starts, as an engine's workers would be.
-        std::atomic<int> step{0};
-        std::future<void> helper;
-        if (own != count) {
-            helper = std::async(std::launch::async, [&] {
-                for (step = 1; step != 2;) std::this_thread::yield();
-                const std::shared_ptr<void> signal(nullptr, [&step](void* /*nothing*/) { step = 3; });
-                create_each(own, count);
-            });
-            while (step != 1) std::this_thread::yield();
+    void check_and_destroy(size_t begin, size_t end) {
+        std::vector<std::byte> found(plan_.shape.size);
+        for (size_t index = begin; index < end; ++index) {
+            check(Kind::read(device_, handles_[index], found));
+            payload_.check(index, found.data());
         }
-        const double seconds = seconds_of([&] {
-            step = 2;
-            const ferry_batch_desc batch = Kind::batch(descs_, handles_.data());
-            plan_.calls == Calls::Batch ? check(ferry_batch_create(device_, &batch, nullptr)) : create_each(0, own);
-            while (helper.valid() && step != 3) std::this_thread::yield();
-            if (plan_.figure != Figure::UntilReturned) check(ferry_device_wait_idle(device_, FERRY_FOREVER));
-        });
-        if (helper.valid()) helper.get();
-        return seconds;
+        for (size_t index = begin; index < end; ++index) check(Kind::destroy(device_, handles_[index]));
     }
 
-    double peak_growth() {
+    /// Does to its share all that a single thread does to the whole.
+    void help(size_t begin, size_t end) {
+        step_ = Step::Ready;
+        await(Step::Started);
+        {
+            const std::shared_ptr<void> report(nullptr, [this](void* /*nothing*/) {
+                Step started = Step::Started;
+                step_.compare_exchange_strong(started, Step::Created);
+            });
+            create_each(begin, end);
+        }
+        await(Step::Counted);
+        check_and_destroy(begin, end);
+    }
+
+    double time(size_t own) {
+        return seconds_of([&] {
+            step_ = Step::Started;
+            const ferry_batch_desc batch = Kind::batch(descs_, handles_.data());
+            plan_.calls == Calls::Batch ? check(ferry_batch_create(device_, &batch, nullptr)) : create_each(0, own);
+            if (plan_.calls == Calls::TwoThreads) await(Step::Created);
+            if (plan_.figure != Figure::UntilReturned) check(ferry_device_wait_idle(device_, FERRY_FOREVER));
+        });
+    }
+
+    double peak_growth(size_t own) {
         if (!(std::ofstream("/proc/self/clear_refs") << "5" << std::flush))
             throw std::runtime_error("cannot reset the peak resident size");
         const double before = status_bytes("VmRSS:");
-        time();
+        time(own);
         return status_bytes("VmHWM:") - before;
     }
 
     Plan plan_;
+    std::atomic<Step> step_{Step::None};
     Payload payload_;
     Device device_;
     std::vector<typename Kind::Desc> descs_;
@@ -191,7 +213,7 @@ void add_ferry_trials(Catalogue& catalogue) {
         const std::string on = std::string("/") + backend;
         catalogue["buffers" + on + "/batch"] = buffers({backend, kBuffers});
         catalogue["buffers" + on + "/single"] = buffers({backend, kBuffers, Calls::Single});
-        catalogue["buffers" + on + "/import"] = buffers({backend, kBuffers, Calls::Single, FERRY_IMPORT});
+        catalogue["imported" + on] = buffers({backend, kBuffers, Calls::Single, FERRY_IMPORT});
         catalogue["buffers" + on + "/submit-and-wait"] = buffers({backend, kBuffers, Calls::SubmitAndWait});
         catalogue["tiny" + on + "/batch"] = buffers({backend, kTiny});
         catalogue["tiny" + on + "/single"] = buffers({backend, kTiny, Calls::Single});
