@@ -1,7 +1,5 @@
 #include <gtest/gtest.h>
 
-#include <numeric>
-
 #include "memory/byte_copy.hpp"
 #include "policy/route.hpp"
 
@@ -43,11 +41,11 @@ TEST(MemoryRanking, ReadBackPrefersCachedMemoryWhereverItIsListed) {
 }
 
 TEST(StreamingStores, CopyExactlyTheBytesAskedForAtEveryAlignment) {
-    std::vector<uint8_t> source(600);
-    std::iota(source.begin(), source.end(), uint8_t{1});
+    std::vector<uint8_t> source(1300);
+    for (size_t at = 0; at < source.size(); ++at) source[at] = static_cast<uint8_t>(at % 251);
     for (size_t offset = 0; offset < 70; ++offset) {
-        for (const size_t size : {0U, 1U, 63U, 64U, 65U, 128U, 511U}) {
-            std::vector<uint8_t> found(700, 0xEE);
+        for (const size_t size : {0U, 1U, 63U, 64U, 65U, 255U, 256U, 511U, 1200U}) {
+            std::vector<uint8_t> found(1400, 0xEE);
             std::vector<uint8_t> expected = found;
             std::copy_n(&source[offset / 3], size, &expected[offset]);
             stream_bytes(reinterpret_cast<std::byte*>(&found[offset]),

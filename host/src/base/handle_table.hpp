@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <bit>
@@ -26,7 +27,8 @@ class HandleTable {
     static constexpr uint64_t kPins = UINT32_MAX;
     static constexpr uint64_t kLive = uint64_t{1} << 32U;
     static constexpr unsigned kGenerationShift = 33;
-    static constexpr uint32_t kRun = 64;
+    static constexpr uint32_t kFirstChunk = 64;
+    static constexpr uint32_t kLongestRun = 1024;
     static constexpr size_t kChunks = kIndexBits + 1;
 
     struct Slot {
@@ -129,19 +131,19 @@ public:
     }
 
 private:
-    struct alignas(kCacheLine) Shard {
+    struct alignas(kApart) Shard {
         std::mutex mutex;
         Slot* free = nullptr;
         uint32_t taken = 0;
     };
 
-    // Each chunk is twice the size of the one before, so slots never move. Adding kRun to an index gives a number whose
-    // highest bit names the chunk, and whose other bits are the place in it.
-    static unsigned top_bit(uint32_t index) { return 31U - static_cast<unsigned>(__builtin_clz(index + kRun)); }
+    // Each chunk is twice the size of the one before, so slots never move. Adding kFirstChunk to an index gives a
+    // number whose highest bit names the chunk, and whose other bits are the place in it.
+    static unsigned top_bit(uint32_t index) { return 31U - static_cast<unsigned>(__builtin_clz(index + kFirstChunk)); }
 
     Slot* find(uint32_t index) {
         Slot* slots = chunks_[top_bit(index)].load(std::memory_order_acquire);
-        return slots != nullptr ? slots + (index + kRun - (1U << top_bit(index))) : nullptr;
+        return slots != nullptr ? slots + (index + kFirstChunk - (1U << top_bit(index))) : nullptr;
     }
 
     Slot* slot_of(uint64_t handle) {
@@ -158,14 +160,16 @@ private:
                  kind_name(kind_of(prefix_)));
         }
         if (find(slots_made_) == nullptr)
-            chunks_[top_bit(slots_made_)].store(new Slot[slots_made_ + kRun], std::memory_order_release);
-        for (uint32_t index = slots_made_ + kRun; index-- > slots_made_;) {
+            chunks_[top_bit(slots_made_)].store(new Slot[slots_made_ + kFirstChunk], std::memory_order_release);
+        // Long runs keep one core's prefetcher out of another's slots. A run never crosses the end of a chunk.
+        const uint32_t run = std::min({1U << top_bit(slots_made_), kLongestRun, kCapacity - slots_made_});
+        for (uint32_t index = slots_made_ + run; index-- > slots_made_;) {
             Slot& slot = *find(index);
             slot.index = index;
             slot.shard = static_cast<uint32_t>(shard);
             slot.next_free = std::exchange(shards_[shard].free, &slot);
         }
-        slots_made_ += kRun;
+        slots_made_ += run;
     }
 
     Slot& take_slot() {

@@ -12,7 +12,7 @@
 
 namespace ferry::host {
 
-struct alignas(kCacheLine) HazardCell {
+struct alignas(kApart) HazardCell {
     std::atomic<const void*> object{nullptr};
     std::atomic<bool> taken{true};
     HazardCell* inner = nullptr; ///< Its thread's next cell, for a hazard within a hazard.

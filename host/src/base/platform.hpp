@@ -9,7 +9,8 @@
 
 namespace ferry::host {
 
-constexpr size_t kCacheLine = 64;
+/// Data of different cores lies this far apart. CPUs fetch cache lines in pairs.
+constexpr size_t kApart = 128;
 constexpr size_t kShards = 16;
 
 /// Threads that run at the same time get different shards, as far as there are shards.
