@@ -7,7 +7,7 @@ pkg_check_modules(PLACEBO IMPORTED_TARGET libplacebo)
 # The tests pin the counts of these same trials.
 add_library(ferry-trials STATIC ferry_trials.cpp frame_trials.cpp payload.cpp)
 target_include_directories(ferry-trials PUBLIC .)
-target_link_libraries(ferry-trials PUBLIC ferry::ferry PRIVATE ferry-sim-control Threads::Threads)
+target_link_libraries(ferry-trials PUBLIC ferry::ferry PRIVATE ferry-sim-control TBB::tbb Threads::Threads)
 
 add_executable(ferry-bench main.cpp placebo_trials.cpp plain_trials.cpp report.cpp targets.cpp worker.cpp)
 target_link_libraries(ferry-bench PRIVATE ferry-trials ferry-vulkan benchmark::benchmark spdlog::spdlog TBB::tbb)

@@ -1,4 +1,6 @@
 // Creating resources, and scattered writes, through Ferry.
+#include <oneapi/tbb/task_arena.h>
+
 #include <atomic>
 #include <fstream>
 #include <future>
@@ -87,15 +89,16 @@ public:
 
     Round round() {
         payload_.next_round();
-        for (size_t index = 0; index < descs_.size(); ++index)
-            descs_[index] = Kind::describe(payload_.item(index), plan_.flags);
-        // The second thread is running before the clock starts, as an engine's workers would be.
+        // The second thread is a pool's worker, and is running before the clock starts, as an engine's would be.
         const size_t count = descs_.size();
         const size_t own = plan_.calls == Calls::TwoThreads ? count / 2 : count;
         std::future<void> helper;
+        describe(0, own);
         step_ = Step::None;
         if (own != count) {
-            helper = std::async(std::launch::async, [=, this] { help(own, count); });
+            const auto task = std::make_shared<std::packaged_task<void()>>([=, this] { help(own, count); });
+            helper = task->get_future();
+            worker_.enqueue([task] { (*task)(); });
             await(Step::Ready);
         }
         const std::shared_ptr<void> release_helper(nullptr, [this](void* /*nothing*/) { step_ = Step::Counted; });
@@ -113,6 +116,11 @@ private:
 
     void await(Step step) const {
         while (step_ < step) std::this_thread::yield();
+    }
+
+    void describe(size_t begin, size_t end) {
+        for (size_t index = begin; index < end; ++index)
+            descs_[index] = Kind::describe(payload_.item(index), plan_.flags);
     }
 
     void create_each(size_t begin, size_t end) {
@@ -134,6 +142,7 @@ private:
 
     /// Does to its share all that a single thread does to the whole.
     void help(size_t begin, size_t end) {
+        describe(begin, end);
         step_ = Step::Ready;
         await(Step::Started);
         {
@@ -165,6 +174,7 @@ private:
         return status_bytes("VmHWM:") - before;
     }
 
+    tbb::task_arena worker_{1, 0};
     Plan plan_;
     std::atomic<Step> step_{Step::None};
     Payload payload_;

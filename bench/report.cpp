@@ -31,7 +31,7 @@ void print_table(const std::vector<TargetResult>& results) {
         const auto text = [&result](double figure) { return figure_text(figure, result.unit); };
         if (!result.reference) {
             fmt::print(kRow, result.name, text(result.ferry.median), "-", "-", result.limit, "",
-                       text(result.ferry.first), "-", "built without libplacebo");
+                       text(result.ferry.first), "-", "no figure from libplacebo");
             continue;
         }
         fmt::print(kRow, result.name, text(result.ferry.median), text(result.reference->median),

@@ -1,7 +1,10 @@
 #include "targets.hpp"
 
 #include <algorithm>
+#include <iostream>
 #include <stdexcept>
+
+#include "worker.hpp"
 
 namespace ferry::bench {
 namespace {
@@ -41,24 +44,36 @@ std::vector<Target> all_targets() {
     };
 }
 
+/// The first trial is Ferry's. A reference whose process keeps crashing is left out, and named.
 std::vector<Measured> measure_in_turns(const Catalogue& catalogue, const std::vector<std::string>& names,
                                        size_t rounds) {
-    std::vector<Trial> trials;
-    std::vector<Measured> results;
-    for (const std::string& name : names) {
-        const double first = trials.emplace_back(catalogue.at(name)())().figure;
-        results.push_back({.trial = name, .first = first});
-    }
-    std::vector<std::vector<double>> figures(names.size());
-    for (size_t round = 0; round < rounds; ++round) {
-        for (size_t index = 0; index < trials.size(); ++index) {
-            results[index].last = trials[index]();
-            figures[index].push_back(results[index].last.figure);
+    struct Entry {
+        Trial trial;
+        Measured measured;
+        std::vector<double> figures;
+    };
+    std::vector<Entry> entries;
+    entries.reserve(names.size());
+    for (const std::string& name : names) entries.push_back({catalogue.at(name)(), {.trial = name}, {}});
+    for (size_t round = 0; round <= rounds; ++round) {
+        for (auto entry = entries.begin(); entry != entries.end();) {
+            try {
+                entry->measured.last = entry->trial();
+                entry->figures.push_back(entry->measured.last.figure);
+                ++entry;
+            } catch (const WorkerDied& error) {
+                if (entry == entries.begin()) throw;
+                std::cerr << error.what() << "; leaving it out\n";
+                entry = entries.erase(entry);
+            }
         }
     }
-    for (size_t index = 0; index < trials.size(); ++index) {
-        std::sort(figures[index].begin(), figures[index].end());
-        results[index].median = figures[index][rounds / 2];
+    std::vector<Measured> results;
+    for (Entry& entry : entries) {
+        entry.measured.first = entry.figures.front();
+        std::sort(entry.figures.begin() + 1, entry.figures.end());
+        entry.measured.median = entry.figures[1 + rounds / 2];
+        results.push_back(entry.measured);
     }
     return results;
 }

@@ -19,7 +19,7 @@ struct TargetResult {
     double limit;
     const char* unit;
     Measured ferry;
-    std::optional<Measured> reference; ///< Nothing if it needs libplacebo and that is not built in.
+    std::optional<Measured> reference; ///< Nothing if it needs libplacebo and that is missing or crashes.
 
     [[nodiscard]] double ratio() const { return ferry.median / reference->median; }
     [[nodiscard]] bool met() const { return reference && ratio() <= limit; }

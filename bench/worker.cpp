@@ -67,7 +67,7 @@ Trial in_worker(const std::string& name, bool fresh_each_round) {
             if (const std::optional<Round> round = worker->round()) return *round;
             std::cerr << name << ": the child process died; starting another\n";
         }
-        throw std::runtime_error(name + " failed in every child process");
+        throw WorkerDied(name + " failed in every child process");
     };
 }
 
