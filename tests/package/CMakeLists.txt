@@ -10,6 +10,10 @@ ferry_add_test(package.padding LABELS package
     COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/padding_test.py" "${PROJECT_SOURCE_DIR}/abi"
             "${PROJECT_SOURCE_DIR}/tests/gpu-sim/include")
 
+# The scenarios build it outside the tree. This target shows it to the compiler's warnings and to clang-tidy.
+add_library(ferry-package-application OBJECT application/main.c)
+target_link_libraries(ferry-package-application PRIVATE ferry::abi)
+
 # An ordinary program cannot load an instrumented library.
 if(NOT FERRY_INSTALL OR FERRY_SANITIZE)
     return()

@@ -136,9 +136,8 @@ headers() {
     clang -std=c11 "${strict[@]}" alone-*.c
     g++ -std=c++20 "${strict[@]}" -x c++ alone-*.c
     clang++ -std=c++20 "${strict[@]}" -x c++ alone-*.c
-    # The wrapper writes descriptors as applications do, naming only some fields.
-    g++ -std=c++20 "${strict[@]}" -Wno-missing-field-initializers wrapper.cpp
-    clang++ -std=c++20 "${strict[@]}" -Wno-missing-field-initializers wrapper.cpp
+    g++ -std=c++20 "${strict[@]}" wrapper.cpp
+    clang++ -std=c++20 "${strict[@]}" wrapper.cpp
 }
 
 # What was built for 1.0 runs on today's host.

@@ -13,36 +13,32 @@
 #include <unordered_map>
 
 // Objects that are only counted.
-#define FERRY_SIM_PLAIN_OBJECTS(X)                                                                            \
-    X(BufferView)                                                                                             \
-    X(DescriptorPool) X(DescriptorSetLayout) X(DescriptorUpdateTemplate) X(Event) X(Framebuffer) X(ImageView) \
-        X(PipelineLayout) X(QueryPool) X(RenderPass) X(Sampler) X(SamplerYcbcrConversion) X(ShaderModule)
+// clang-format off
+#define FERRY_SIM_PLAIN_OBJECTS(X) \
+    X(BufferView) X(DescriptorPool) X(DescriptorSetLayout) X(DescriptorUpdateTemplate) X(Event) X(Framebuffer) \
+    X(ImageView) X(PipelineLayout) X(QueryPool) X(RenderPass) X(Sampler) X(SamplerYcbcrConversion) X(ShaderModule)
 
-#define FERRY_SIM_INSTANCE_FUNCTIONS(X)                                                                     \
-    X(DestroyInstance)                                                                                      \
-    X(EnumerateDeviceExtensionProperties) X(GetPhysicalDeviceFeatures) X(GetPhysicalDeviceFeatures2)        \
-        X(GetPhysicalDeviceMemoryProperties) X(GetPhysicalDeviceProperties) X(GetPhysicalDeviceProperties2) \
-            X(GetPhysicalDeviceQueueFamilyProperties) X(GetPhysicalDeviceSurfaceSupportKHR)
+#define FERRY_SIM_INSTANCE_FUNCTIONS(X) \
+    X(DestroyInstance) X(EnumerateDeviceExtensionProperties) X(GetPhysicalDeviceFeatures) \
+    X(GetPhysicalDeviceFeatures2) X(GetPhysicalDeviceMemoryProperties) X(GetPhysicalDeviceProperties) \
+    X(GetPhysicalDeviceProperties2) X(GetPhysicalDeviceQueueFamilyProperties) \
+    X(GetPhysicalDeviceSurfaceSupportKHR)
 
-#define FERRY_SIM_DEVICE_FUNCTIONS(X)                                                                                 \
-    X(AcquireNextImageKHR)                                                                                            \
-    X(AllocateCommandBuffers) X(AllocateMemory) X(BeginCommandBuffer) X(BindBufferMemory) X(BindBufferMemory2)        \
-        X(BindImageMemory) X(BindImageMemory2) X(CmdBlitImage) X(CmdBlitImage2) X(CmdCopyBuffer) X(CmdCopyBuffer2)    \
-            X(CmdCopyBufferToImage) X(CmdCopyBufferToImage2) X(CmdCopyImage) X(CmdCopyImage2) X(CmdCopyImageToBuffer) \
-                X(CmdCopyImageToBuffer2) X(CmdExecuteCommands) X(CmdPipelineBarrier) X(CmdPipelineBarrier2)           \
-                    X(CreateBuffer) X(CreateCommandPool) X(CreateComputePipelines) X(CreateFence)                     \
-                        X(CreateGraphicsPipelines) X(CreateImage) X(CreatePipelineCache) X(CreateRenderPass2)         \
-                            X(CreateSemaphore) X(CreateSwapchainKHR) X(DestroyBuffer) X(DestroyCommandPool)           \
-                                X(DestroyDevice) X(DestroyFence) X(DestroyImage) X(DestroyPipeline)                   \
-                                    X(DestroyPipelineCache) X(DestroySemaphore) X(DestroySwapchainKHR)                \
-                                        X(FreeCommandBuffers) X(FreeMemory) X(GetBufferMemoryRequirements)            \
-                                            X(GetBufferMemoryRequirements2) X(GetDeviceBufferMemoryRequirements)      \
-                                                X(GetDeviceImageMemoryRequirements) X(GetDeviceQueue)                 \
-                                                    X(GetImageMemoryRequirements) X(GetImageMemoryRequirements2)      \
-                                                        X(GetMemoryHostPointerPropertiesEXT) X(GetPipelineCacheData)  \
-                                                            X(GetPrivateData) X(GetQueryPoolResults) X(MapMemory)     \
-                                                                X(QueuePresentKHR) X(QueueSubmit) X(ResetFences)      \
-                                                                    X(SetPrivateData) X(WaitForFences)
+#define FERRY_SIM_DEVICE_FUNCTIONS(X) \
+    X(AcquireNextImageKHR) X(AllocateCommandBuffers) X(AllocateMemory) X(BeginCommandBuffer) X(BindBufferMemory) \
+    X(BindBufferMemory2) X(BindImageMemory) X(BindImageMemory2) X(CmdBlitImage) X(CmdBlitImage2) X(CmdCopyBuffer) \
+    X(CmdCopyBuffer2) X(CmdCopyBufferToImage) X(CmdCopyBufferToImage2) X(CmdCopyImage) X(CmdCopyImage2) \
+    X(CmdCopyImageToBuffer) X(CmdCopyImageToBuffer2) X(CmdExecuteCommands) X(CmdPipelineBarrier) \
+    X(CmdPipelineBarrier2) X(CreateBuffer) X(CreateCommandPool) X(CreateComputePipelines) X(CreateFence) \
+    X(CreateGraphicsPipelines) X(CreateImage) X(CreatePipelineCache) X(CreateRenderPass2) X(CreateSemaphore) \
+    X(CreateSwapchainKHR) X(DestroyBuffer) X(DestroyCommandPool) X(DestroyDevice) X(DestroyFence) X(DestroyImage) \
+    X(DestroyPipeline) X(DestroyPipelineCache) X(DestroySemaphore) X(DestroySwapchainKHR) X(FreeCommandBuffers) \
+    X(FreeMemory) X(GetBufferMemoryRequirements) X(GetBufferMemoryRequirements2) \
+    X(GetDeviceBufferMemoryRequirements) X(GetDeviceImageMemoryRequirements) X(GetDeviceQueue) \
+    X(GetImageMemoryRequirements) X(GetImageMemoryRequirements2) X(GetMemoryHostPointerPropertiesEXT) \
+    X(GetPipelineCacheData) X(GetPrivateData) X(GetQueryPoolResults) X(MapMemory) X(QueuePresentKHR) \
+    X(QueueSubmit) X(ResetFences) X(SetPrivateData) X(WaitForFences)
+// clang-format on
 
 /// A table entry for vkNAME; the cast refuses a function whose signature differs.
 #define FERRY_SIM_HOOK(NAME, ...)                                                                \

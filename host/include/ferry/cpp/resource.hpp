@@ -87,12 +87,13 @@ struct Batch {
                         std::span<const ferry_texture_desc> texture_descs = {}) {
         std::vector<ferry_buffer> buffer_handles(buffer_descs.size());
         std::vector<ferry_texture> texture_handles(texture_descs.size());
-        auto desc = detail::sized<ferry_batch_desc>({.buffer_count = static_cast<std::uint32_t>(buffer_descs.size()),
-                                                     .buffer_descs = buffer_descs.data(),
-                                                     .buffers = buffer_handles.data(),
-                                                     .texture_count = static_cast<std::uint32_t>(texture_descs.size()),
-                                                     .texture_descs = texture_descs.data(),
-                                                     .textures = texture_handles.data()});
+        ferry_batch_desc desc{FERRY_INIT(ferry_batch_desc),
+                              .buffer_count = static_cast<std::uint32_t>(buffer_descs.size()),
+                              .buffer_descs = buffer_descs.data(),
+                              .buffers = buffer_handles.data(),
+                              .texture_count = static_cast<std::uint32_t>(texture_descs.size()),
+                              .texture_descs = texture_descs.data(),
+                              .textures = texture_handles.data()};
         const detail::Nested sized_buffers(desc.buffer_descs, desc.buffer_count);
         const detail::Nested sized_textures(desc.texture_descs, desc.texture_count);
         Batch batch; // Its room is reserved first, so that nothing can throw while handles have no owner.
