@@ -35,6 +35,8 @@ if(FERRY_BUILD_TOOLS)
 endif()
 
 if(FERRY_BUILD_TESTS)
+    add_subdirectory(tests/sanitizers)
+    add_subdirectory(tests/docs)
     add_subdirectory(tests/unit)
     add_subdirectory(tests/fixtures/modules)
     add_subdirectory(tests/cli)

@@ -22,6 +22,13 @@ set(FERRY_TEST_ENVIRONMENT
     "VK_LAYER_PATH=${FERRY_TEST_LAYER_DIRECTORY}"
     "VK_KHRONOS_VALIDATION_VALIDATE_SYNC=true"
     "NODEVICE_SELECT=1")
+if(FERRY_SANITIZE)
+    list(APPEND FERRY_TEST_ENVIRONMENT
+        "LD_PRELOAD=${PROJECT_BINARY_DIR}/tests/libferry-keep-drivers.so"
+        "ASAN_OPTIONS=verify_asan_link_order=0"
+        "TSAN_OPTIONS=halt_on_error=1:suppressions=${PROJECT_SOURCE_DIR}/tests/sanitizers/threads.supp"
+        "UBSAN_OPTIONS=print_stacktrace=1")
+endif()
 
 # ferry_add_test(NAME COMMAND ... [ENVIRONMENT ...] [LABELS ...] [TIMEOUT seconds])
 # Runs on lavapipe with the validation layer within reach. Anything the layer prints fails the test.
