@@ -62,11 +62,14 @@ std::vector<SurveyedAdapter> merge_adapters(const std::vector<Probe>& probes) {
     return adapters;
 }
 
-const char* why_no_adapter(const Survey& survey) {
+std::string why_no_adapter(const Survey& survey) {
     if (survey.probes.empty()) {
         return "no backend is installed: put plugins in the folder 'ferry' beside libferry, or set FERRY_PLUGIN_PATH";
     }
     if (backends_by_name(survey.probes).empty()) return "no backend could be loaded";
+    for (const Probe& probe : survey.probes) {
+        if (probe.backend && probe.code == FERRY_ERROR_BAD_DATA) return "cannot choose an adapter: " + probe.problem;
+    }
     return "found no adapter. Install a Vulkan 1.2 driver: your GPU vendor's, or on Debian and Ubuntu the packages "
            "libvulkan1 and mesa-vulkan-drivers, which include a software driver";
 }

@@ -12,7 +12,7 @@ namespace ferry::cli {
 namespace {
 
 // The child is this same program, so its report is tagged structures as they lie in memory, then perhaps a message.
-enum class Record : char { backend = 'B', adapter = 'A', problem = 'P', end = 'E' };
+enum class Record : char { backend = 'B', adapter = 'A', code = 'C', problem = 'P', end = 'E' };
 
 bool is_path(std::string_view backend) {
     return backend.find('/') != std::string_view::npos || backend.ends_with(".so");
@@ -62,6 +62,7 @@ Probe probe_one(const std::string& name_or_path, std::chrono::seconds timeout) {
     while (const auto adapter = take_struct<ferry_adapter_info>(report, Record::adapter)) {
         probe.adapters.push_back(*adapter);
     }
+    probe.code = take_struct<ferry_result>(report, Record::code).value_or(FERRY_OK);
     if (take(report, Record::problem)) {
         probe.problem = report;
     } else if (!take(report, Record::end) || !result.succeeded()) {
@@ -96,6 +97,7 @@ int answer_probe(const std::string& name_or_path) {
         for (const ferry_adapter_info& adapter : list_adapters(name, path)) send_struct(Record::adapter, adapter);
         send(Record::end);
     } catch (const Error& error) {
+        send_struct(Record::code, error.code());
         send(Record::problem, error.what());
     }
     return 0;

@@ -19,7 +19,8 @@ struct Probe {
     std::string path;                          ///< Empty if a name was asked for and it did not load.
     std::optional<ferry_backend_info> backend; ///< Present if the plugin loaded.
     std::vector<ferry_adapter_info> adapters;
-    std::string problem; ///< Empty if all went well.
+    std::string problem;          ///< Empty if all went well.
+    ferry_result code = FERRY_OK; ///< The problem's, if the library reported it.
 };
 
 /// One probe for a name or a path; for "auto", one for each plugin file, in search order.

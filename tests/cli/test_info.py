@@ -65,6 +65,13 @@ class Info(CommandTest):
         self.assertIsNone(adapter["backend"])
         self.assertIn(adapter["reason"], self.ferry("upload", ".", *options, code=1).stderr)
 
+    def test_a_bad_override_file_is_blamed_rather_than_the_driver(self):
+        overrides = Path(self.folder) / "overrides.txt"
+        overrides.write_text("prefer 10005:0 uma-path\n")
+        message = self.ferry("info", code=1, FERRY_OVERRIDES=overrides).stderr
+        self.assertRegex(message, r"cannot choose an adapter: .*line 1")
+        self.assertNotIn("Install", message)
+
     def test_broken_plugins_are_named_and_hide_no_good_one(self):
         report = self.json("info", "--probe-timeout", 5, FERRY_PLUGIN_PATH=BROKEN)
         problems = {problem["name"]: problem["message"] for problem in report["problems"]}
