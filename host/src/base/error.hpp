@@ -4,19 +4,26 @@
 #include <ferry/core.h>
 #include <spdlog/fmt/fmt.h>
 
-#include <stdexcept>
+#include <exception>
+#include <memory>
+
 #include <string>
 #include <type_traits>
 
 namespace ferry::host {
 
-class Error : public std::runtime_error {
+/// Copies cross threads and share the message. std::runtime_error would count them where ThreadSanitizer cannot see.
+class Error : public std::exception {
 public:
-    Error(ferry_result code, const std::string& message) : std::runtime_error(message), code_(code) {}
+    Error(ferry_result code, const std::string& message)
+        : code_(code), message_(std::make_shared<const std::string>(message)) {}
+    [[nodiscard]] const char* what() const noexcept override { return message_->c_str(); }
+
     [[nodiscard]] ferry_result code() const { return code_; }
 
 private:
     ferry_result code_;
+    std::shared_ptr<const std::string> message_;
 };
 
 [[noreturn, gnu::cold]] void throw_formatted(ferry_result code, fmt::string_view format, fmt::format_args arguments);
