@@ -28,6 +28,7 @@ add_executable(ferry-cli
     upload/round_trip.cpp
     upload_command.cpp
     view_command.cpp)
+target_include_directories(ferry-cli PRIVATE ../src) # For module/adapter_order.hpp.
 target_link_libraries(ferry-cli PRIVATE
     ferry::ferry ferry-cli-files ferry-viewer ferry-child-process ferry-conformance ferry-sim-control
     CLI11::CLI11 nlohmann_json::nlohmann_json TBB::tbb Threads::Threads)

@@ -10,6 +10,7 @@
 
 #include "command.hpp"
 #include "files/text.hpp"
+#include "module/adapter_order.hpp"
 
 namespace ferry::cli {
 namespace {
@@ -20,16 +21,6 @@ void log_to_terminal(void* /*user*/, ferry_log_level level, const char* message)
                          : level == FERRY_LOG_WARNING ? "warning: "
                                                       : "",
                          message));
-}
-
-int place_in_list(ferry_adapter_type type) {
-    switch (type) {
-        case FERRY_ADAPTER_DISCRETE: return 0;
-        case FERRY_ADAPTER_INTEGRATED: return 1;
-        case FERRY_ADAPTER_VIRTUAL: return 2;
-        case FERRY_ADAPTER_CPU: return 3;
-        default: return 4;
-    }
 }
 
 /// Of two plugins with one name, the first that loads is the one that the name means.
@@ -57,7 +48,7 @@ std::vector<SurveyedAdapter> merge_adapters(const std::vector<Probe>& probes) {
                          [](const Offer& a, const Offer& b) { return a.adapter.rank > b.adapter.rank; });
     }
     std::stable_sort(adapters.begin(), adapters.end(), [](const SurveyedAdapter& a, const SurveyedAdapter& b) {
-        return place_in_list(a.best().type) < place_in_list(b.best().type);
+        return host::place_in_list(a.best().type) < host::place_in_list(b.best().type);
     });
     return adapters;
 }

@@ -3,6 +3,7 @@
 #include "base/arguments.hpp"
 #include "base/log.hpp"
 #include "base/text.hpp"
+#include "module/adapter_order.hpp"
 #include "module/overrides.hpp"
 
 namespace ferry::host {
@@ -14,16 +15,6 @@ Adapters adapters_of(const Module& module) {
     Adapters adapters = collect<ferry_adapter_info>(module.tables.plugin.list_adapters);
     for (ferry_adapter_info& adapter : adapters) adapter = adopt_description(adapter, module);
     return adapters;
-}
-
-int preference(ferry_adapter_type type) {
-    switch (type) {
-        case FERRY_ADAPTER_DISCRETE: return 0;
-        case FERRY_ADAPTER_INTEGRATED: return 1;
-        case FERRY_ADAPTER_VIRTUAL: return 2;
-        case FERRY_ADAPTER_CPU: return 3;
-        default: return 4;
-    }
 }
 
 bool has_uuid(const Offer& offer, const uint8_t* uuid) {
@@ -54,7 +45,7 @@ std::vector<Offer> best_offers(const Candidates& candidates, const Overrides& ov
     }
     if (offers.empty() && first_failure) throw Error(*first_failure);
     std::stable_sort(offers.begin(), offers.end(), [](const Offer& left, const Offer& right) {
-        return preference(left.adapter.type) < preference(right.adapter.type);
+        return place_in_list(left.adapter.type) < place_in_list(right.adapter.type);
     });
     return offers;
 }
