@@ -35,6 +35,11 @@ build_project() {
     quietly cmake --build built
 }
 
+copy_sources() {
+    mkdir "$1"
+    cp -r "$source"/{CMakeLists.txt,abi,bench,cmake,host,plugins,tests} "$1"
+}
+
 # The program must succeed, on a plugin from that folder.
 runs_with_plugins_of() {
     local plugin
@@ -63,14 +68,22 @@ pkg_config() {
     LD_LIBRARY_PATH=$prefix/$libdir runs_with_plugins_of "$prefix" ./application
 }
 
+# Runs the commands of the page's section, as they stand there.
+plain_cmake() {
+    copy_sources checkout
+    cd checkout
+    sed -n '/^## With plain CMake/,/^## [^W]/p' "$source/docs/installing.md" | sed -n '/^```sh/,/^```$/{/^```/!p}' > commands
+    contains "$(< commands)" "cmake --build"
+    HOME=$work quietly bash -e commands
+    contains "$("$work/.local/bin/ferry" info)" "$work/.local/"
+}
+
 fetch_content() {
-    mkdir origin
-    cp -r "$source"/{CMakeLists.txt,abi,bench,cmake,host,plugins,tests} origin
+    copy_sources origin
     quietly git -C origin init --initial-branch=main
     quietly git -C origin add --all
     quietly git -C origin -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false commit -m snapshot
-    build_project "$source/tests/package/application" -DFERRY_GIT_URL="file://$work/origin" \
-        -DCMAKE_C_FLAGS=-O0 -DCMAKE_CXX_FLAGS=-O0 -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
+    build_project "$source/tests/package/application" -DFERRY_GIT_URL="file://$work/origin"
     runs_with_plugins_of "$work/built" built/application
 
     local packages strays

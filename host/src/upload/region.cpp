@@ -1,5 +1,7 @@
 #include "upload/region.hpp"
 
+#include <algorithm>
+
 #include "base/arguments.hpp"
 
 namespace ferry::host {
