@@ -5,7 +5,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(PLACEBO IMPORTED_TARGET libplacebo)
 
 # The tests pin the counts of these same trials.
-add_library(ferry-trials STATIC ferry_trials.cpp frame_trials.cpp payload.cpp)
+add_library(ferry-trials STATIC ferry_trials.cpp frame_trials.cpp hole_trials.cpp payload.cpp streaming_trials.cpp)
 target_include_directories(ferry-trials PUBLIC .)
 target_link_libraries(ferry-trials PUBLIC ferry::ferry PRIVATE ferry-sim-control TBB::tbb Threads::Threads)
 

@@ -9,6 +9,7 @@ namespace {
 
 std::string figure_text(double figure, std::string_view unit) {
     if (unit == "bytes") return fmt::format("{:.1f} MiB", figure / kMiB);
+    if (figure < 1e-6) return fmt::format("{:.0f} ns", figure * 1e9);
     return figure < 1e-3 ? fmt::format("{:.1f} us", figure * 1e6) : fmt::format("{:.2f} ms", figure * 1e3);
 }
 

@@ -8,7 +8,9 @@ add_library(ferry-host-objects OBJECT
     src/api/commands.cpp
     src/api/devices.cpp
     src/api/library.cpp
+    src/api/memory.cpp
     src/api/rendering.cpp
+    src/api/streams.cpp
     src/api/uploads.cpp
     src/api/vulkan.cpp
     src/base/arguments.cpp
@@ -32,20 +34,26 @@ add_library(ferry-host-objects OBJECT
     src/render/cache_file.cpp
     src/render/command_list.cpp
     src/render/graphics_state.cpp
+    src/render/list_pool.cpp
     src/render/list_storage.cpp
     src/render/pass.cpp
     src/render/pipeline.cpp
     src/render/spirv.cpp
     src/render/spirv_module.cpp
     src/upload/arena_page.cpp
+    src/upload/arrivals.cpp
     src/upload/batch_creation.cpp
     src/upload/checked_copy.cpp
     src/upload/creation.cpp
+    src/upload/foreign_use.cpp
     src/upload/formats.cpp
     src/upload/frame_arena.cpp
+    src/upload/part.cpp
     src/upload/reads.cpp
     src/upload/region.cpp
     src/upload/resources.cpp
+    src/upload/stream.cpp
+    src/upload/stream_queue.cpp
     src/upload/streamer.cpp
     src/upload/write_shortcut.cpp
     src/upload/writes.cpp

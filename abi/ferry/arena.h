@@ -73,7 +73,7 @@ FERRY_API ferry_result ferry_arena_allocate(ferry_device device, ferry_arena are
                                             const char* tag, ferry_allocation* allocation);
 
 /* Ends the frame and submits batched work. `metrics` may be NULL. With FERRY_ARENA_POISON it returns
- * FERRY_ERROR_BAD_DATA if memory changed that should not have; the frame has ended all the same. [any thread] [no wait]
+ * FERRY_ERROR_BAD_DATA if memory changed that should not have; the frame has ended all the same. [any thread] [submits]
  */
 FERRY_API ferry_result ferry_arena_end(ferry_device device, ferry_arena arena, ferry_arena_metrics* metrics);
 

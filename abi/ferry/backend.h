@@ -12,7 +12,13 @@
 FERRY_BEGIN_C
 
 /* The optional interfaces. */
-enum { FERRY_INTERFACE_RENDER = 1, FERRY_INTERFACE_PRESENT = 2, FERRY_INTERFACE_VULKAN = 4 };
+enum {
+    FERRY_INTERFACE_RENDER = 1,
+    FERRY_INTERFACE_PRESENT = 2,
+    FERRY_INTERFACE_VULKAN = 4,
+    FERRY_INTERFACE_PARTS = 8,  /* The GPU's work is ordered by range, mip and layer, and not by whole resource. */
+    FERRY_INTERFACE_MEMORY = 16 /* See memory.h. */
+};
 
 typedef struct ferry_backend_info {
     uint32_t struct_size;

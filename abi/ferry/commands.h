@@ -4,7 +4,10 @@
  * that fails spoils its list: every later command and the submit fail with the same message, so checking the submit is
  * enough. The pipeline, bindings and push constants hold until they are replaced, across passes too.
  *
- * Every function here is [any thread] [no wait], apart from the streams that a submit pulls forward.
+ * A list is ordered against other work by the parts that its draws, dispatches and copies use. Name the part in each
+ * binding and range, and the rest of the resource can be streamed or written without disturbing the list.
+ *
+ * Every function here is [any thread]. ferry_commands_submit [pulls] and [submits], and the rest are [no wait].
  */
 #ifndef FERRY_COMMANDS_H
 #define FERRY_COMMANDS_H
@@ -46,17 +49,24 @@ typedef struct ferry_pass_desc {
     const ferry_attachment* depth;
 } ferry_pass_desc;
 
-/* A buffer range, or a texture, a sampler or both: whatever the shader declares there. */
+/* A buffer range, or a texture, a sampler or both: whatever the shader declares there.
+ *
+ * The shader sees the named mips and layers as the whole texture, so `mip` is its level 0 and `layer` its layer 0.
+ * Naming less than the whole needs the `parts` interface, except for the one mip of a storage texture. */
 typedef struct ferry_binding {
     uint32_t struct_size;
     uint32_t set;
     uint32_t binding;
-    uint32_t mip; /* Of a storage texture. */
+    uint32_t mip;
     ferry_buffer buffer;
     uint64_t offset;
     uint64_t size; /* The rest of the buffer by default, as far as the adapter can bind. */
     ferry_texture texture;
     ferry_sampler sampler;
+    uint32_t mips; /* All that are left by default. A storage texture has one. */
+    uint32_t layer;
+    uint32_t layers; /* All that are left by default. Of a cube texture, whole cubes. */
+    uint32_t reserved;
 } ferry_binding;
 
 typedef uint32_t ferry_index_type;
@@ -91,6 +101,12 @@ FERRY_API ferry_result ferry_cmd_set_vertex_buffer(ferry_device device, ferry_co
                                                    ferry_buffer buffer, uint64_t offset);
 FERRY_API ferry_result ferry_cmd_set_index_buffer(ferry_device device, ferry_commands commands, ferry_buffer buffer,
                                                   uint64_t offset, ferry_index_type type);
+/* As the two above, which use the rest of the buffer from `offset`, but for `size` bytes; zero means the rest. Vertices
+ * and indices that an indexed or indirect draw fetches from outside the range have undefined values. */
+FERRY_API ferry_result ferry_cmd_set_vertex_range(ferry_device device, ferry_commands commands, uint32_t slot,
+                                                  ferry_buffer buffer, uint64_t offset, uint64_t size);
+FERRY_API ferry_result ferry_cmd_set_index_range(ferry_device device, ferry_commands commands, ferry_buffer buffer,
+                                                 uint64_t offset, uint64_t size, ferry_index_type type);
 FERRY_API ferry_result ferry_cmd_push_constants(ferry_device device, ferry_commands commands, const void* data,
                                                 uint32_t size);
 FERRY_API ferry_result ferry_cmd_set_stencil_reference(ferry_device device, ferry_commands commands, uint32_t value);

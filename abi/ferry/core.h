@@ -44,7 +44,7 @@ typedef int32_t ferry_result;
 enum {
     FERRY_OK = 0,
     FERRY_TIMEOUT = 1,     /* The work has not finished yet. */
-    FERRY_WOULD_BLOCK = 2, /* Staging is full. The call did nothing. */
+    FERRY_WOULD_BLOCK = 2, /* Staging or memory is full for now. The call did nothing. */
     FERRY_CANCELLED = 3,   /* A stream was cancelled. */
     FERRY_ERROR_INVALID_ARGUMENT = -1,
     FERRY_ERROR_INVALID_HANDLE = -2, /* Null, stale, of another kind, from another device, or never issued. */

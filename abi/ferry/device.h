@@ -3,6 +3,7 @@
 #define FERRY_DEVICE_H
 
 #include <ferry/factory.h>
+#include <ferry/memory.h>
 
 FERRY_BEGIN_C
 
@@ -33,7 +34,8 @@ typedef struct ferry_device_desc {
     ferry_log_level log_level; /* For `log`; warning by default. */
     ferry_log_callback log;    /* Takes this device's messages in place of the process's log. */
     ferry_loss_callback on_loss;
-    void* user; /* For both callbacks. */
+    void* user;                      /* For all three callbacks. */
+    ferry_memory_callback on_memory; /* Never runs for a backend without the `memory` interface. */
 } ferry_device_desc;
 
 typedef struct ferry_device_info {
@@ -90,7 +92,8 @@ FERRY_API ferry_result ferry_device_get_backend(ferry_device device, ferry_backe
 FERRY_API ferry_result ferry_device_get_config(ferry_device device, ferry_config* config);
 FERRY_API ferry_result ferry_device_get_counters(ferry_device device, ferry_counters* counters);
 
-/* Gives idle staging memory and empty blocks back to the driver. [any thread] [no wait] */
+/* Gives idle staging memory and empty blocks back to the driver now, as would happen by itself within 256 frames.
+ * [any thread] [no wait] */
 FERRY_API ferry_result ferry_device_trim(ferry_device device);
 
 /* Marks the device lost, to test recovery or to wake every waiter. [any thread] [no wait] */

@@ -16,7 +16,7 @@ FERRY_API ferry_result ferry_fence_wait(ferry_device device, ferry_fence fence, 
 FERRY_API ferry_result ferry_fence_poll(ferry_device device, ferry_fence fence);
 
 /* Submits all batched work and recycles what has finished. The fence covers everything so far, except streams that are
- * still queued. [any thread] [no wait] */
+ * still queued. [any thread] [submits] */
 FERRY_API ferry_result ferry_device_flush(ferry_device device, ferry_fence* fence);
 
 /* Uploads the queued streams too, whatever the budget, and waits until their callbacks have run.

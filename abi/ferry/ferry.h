@@ -19,7 +19,9 @@
  *   - A field called `reserved` must be zero. It keeps the structure free of padding at its end.
  *   - A function that fails returns a code, and ferry_last_error() says what happened and what to do.
  *   - Each function has a tag. [any thread] calls may run at the same time as any other call. [no wait] calls never
- *     wait for the GPU; [waits] says what a call can wait for.
+ *     wait for the GPU, for a queue's lock, or for another thread that does; [waits] says what a call can wait for.
+ *     A call tagged [pulls] first uploads the streams that are queued for the parts that it uses, and can wait at the
+ *     staging limit while it does. A call tagged [submits] can wait for a queue's lock, if your own code holds it.
  *   - A `fence` output may be NULL.
  */
 #ifndef FERRY_FERRY_H
@@ -33,6 +35,7 @@
 #include <ferry/factory.h>
 #include <ferry/fence.h>
 #include <ferry/format.h>
+#include <ferry/memory.h>
 #include <ferry/present.h>
 #include <ferry/render.h>
 #include <ferry/resource.h>

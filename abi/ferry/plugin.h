@@ -4,6 +4,8 @@
 
 #include <ferry/plugin/entry.h>
 #include <ferry/plugin/fence.h>
+#include <ferry/plugin/memory.h>
+#include <ferry/plugin/parts.h>
 #include <ferry/plugin/present.h>
 #include <ferry/plugin/render.h>
 #include <ferry/plugin/upload.h>

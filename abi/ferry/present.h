@@ -37,8 +37,8 @@ FERRY_API ferry_result ferry_swapchain_configure(ferry_device device, ferry_swap
 
 /* Shows the first mip of a 2D colour texture, scaled to the window, in order with all other work. UNORM texels are
  * shown as they are; sRGB and float ones are encoded as sRGB. While the window is minimised or takes no image, this
- * succeeds and shows nothing. [any thread] [waits for a free image of the window, for the display where the driver
- * blocks, and after a resize for the last present] */
+ * succeeds and shows nothing. [any thread] [pulls] [waits for a free image of the window, for the display where the
+ * driver blocks, and after a resize for the last present] */
 FERRY_API ferry_result ferry_present(ferry_device device, ferry_swapchain swapchain, ferry_texture texture,
                                      ferry_fence* fence);
 

@@ -60,8 +60,10 @@ typedef struct ferry_sampler_desc {
     ferry_wrap wrap_w;
     ferry_compare compare; /* For shadow maps. */
     uint32_t anisotropy;   /* Up to 16. */
-    uint32_t first_mip;    /* The largest mip to use, as while larger ones are still streaming. */
-    uint32_t mips;         /* How many from there; all by default. */
+    /* The largest mip to use. A shader can fetch past a sampler's limits, so they do not keep a list from pulling the
+     * streams of other mips. To draw while those stream in, name the mips in ferry_binding. */
+    uint32_t first_mip;
+    uint32_t mips; /* How many from there; all by default. */
     const char* name;
 } ferry_sampler_desc;
 

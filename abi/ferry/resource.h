@@ -23,7 +23,8 @@ enum {
 
 /* Flags of creation, writes and reservations. */
 enum {
-    /* Return FERRY_WOULD_BLOCK, having done nothing, rather than wait at the staging limit. */
+    /* Return FERRY_WOULD_BLOCK, having done nothing, rather than wait at the staging limit or for the memory of
+     * destroyed resources. */
     FERRY_NO_WAIT = 1,
     /* `data` stays valid and unchanged until the fence is done or the device is destroyed, so the GPU may read it where
      * it lies. */
@@ -33,7 +34,12 @@ enum {
     /* Buffer creation: make a read-only buffer over `data`, which may be a mapped file. Keep the memory valid and
      * unchanged until you have destroyed the buffer and then waited on a ferry_device_flush fence. Where import is
      * impossible the bytes are copied, and ferry_counters.import_fallbacks counts it. */
-    FERRY_IMPORT = 8
+    FERRY_IMPORT = 8,
+    /* Creation, with the `memory` interface: spill once three quarters of the best heap's budget are in use, which
+     * leaves the rest to other resources. A driver that pages memory out takes these first. */
+    FERRY_LOW_PRIORITY = 16,
+    /* Likewise: go past the best heap's budget rather than spill. A driver that pages memory out takes these last. */
+    FERRY_HIGH_PRIORITY = 32
 };
 
 typedef uint32_t ferry_memory;
@@ -84,6 +90,19 @@ typedef struct ferry_texture_desc {
     uint32_t reserved;
 } ferry_texture_desc;
 
+/* A range of a buffer, or some mips and layers of a texture. A size or count of zero means all that is left. */
+typedef struct ferry_part {
+    uint32_t struct_size;
+    ferry_buffer buffer;
+    uint64_t offset;
+    uint64_t size;
+    ferry_texture texture;
+    uint32_t mip;
+    uint32_t mips;
+    uint32_t layer;
+    uint32_t layers;
+} ferry_part;
+
 typedef struct ferry_batch_desc {
     uint32_t struct_size;
     uint32_t buffer_count;
@@ -94,20 +113,21 @@ typedef struct ferry_batch_desc {
     ferry_texture* textures;
 } ferry_batch_desc;
 
-/* [any thread] [waits only at the staging limit, for the oldest work] */
+/* [any thread] [waits at the staging limit, and for destroyed resources whose memory it needs] */
 FERRY_API ferry_result ferry_buffer_create(ferry_device device, const ferry_buffer_desc* desc, ferry_buffer* buffer,
                                            ferry_fence* fence);
 FERRY_API ferry_result ferry_texture_create(ferry_device device, const ferry_texture_desc* desc, ferry_texture* texture,
                                             ferry_fence* fence);
 
 /* Creates everything in parallel, inside the caller's TBB task arena if it has one. If an item fails, the message names
- * it and nothing is left behind. [any thread] [waits only at the staging limit, and after a failure for the items that
- * borrowed memory] */
+ * it and nothing is left behind. [any thread] [waits as ferry_buffer_create does, and after a failure for the items
+ * that borrowed memory] */
 FERRY_API ferry_result ferry_batch_create(ferry_device device, const ferry_batch_desc* desc, ferry_fence* fence);
 
 /* Safe at any time: work already asked for still happens, recorded command lists can still be submitted, and the memory
  * is recycled after them. Streams queued for the resource are cancelled. Destroying the zero handle does nothing, here
- * and for every other kind of object. [any thread] [no wait] */
+ * and for every other kind of object.
+ * [any thread] [no wait, except that a wrapped resource waits for the piece of a stream that is being copied] */
 FERRY_API ferry_result ferry_buffer_destroy(ferry_device device, ferry_buffer buffer);
 FERRY_API ferry_result ferry_texture_destroy(ferry_device device, ferry_texture texture);
 

@@ -1,8 +1,9 @@
 /* Streams: writes that a background thread makes, by priority and within a byte budget per frame.
  *
- * A stream takes its place in the order when it is queued. Any later call that uses its resource first uploads what is
- * left of it, on the calling thread and whatever the budget; that call can then wait at the staging limit,
- * within its timeout or FERRY_NO_WAIT if it has one.
+ * A stream takes its place in the order when it is queued, for the part that it writes: its range of a buffer, or its
+ * mip and layers of a texture. A later call that uses that part pulls the stream: it first uploads what is left of it,
+ * on the calling thread and whatever the budget. That call can then wait at the staging limit, within its timeout or
+ * FERRY_NO_WAIT if it has one. Calls that use other parts of the resource leave the stream alone.
  */
 #ifndef FERRY_STREAM_H
 #define FERRY_STREAM_H
@@ -21,7 +22,7 @@ typedef void (*ferry_stream_callback)(void* user, ferry_stream stream, ferry_res
 
 typedef struct ferry_stream_desc {
     uint32_t struct_size;
-    int32_t priority;    /* Higher goes first. Equal priorities, and streams to one resource, keep their order. */
+    int32_t priority;    /* Higher goes first. Equal priorities, and streams that overlap, keep their order. */
     ferry_buffer buffer; /* A buffer and an offset, or a texture and a region. */
     uint64_t offset;
     ferry_texture texture;
@@ -40,9 +41,18 @@ FERRY_API ferry_result ferry_stream_enqueue(ferry_device device, const ferry_str
 FERRY_API ferry_result ferry_stream_cancel(ferry_device device, ferry_stream stream);
 
 /* Call once a frame: until the next call, the streaming thread uploads at most `bytes`. Zero pauses it. The budget
- * starts at UINT64_MAX, which is no limit. Textures go in whole rows of blocks, and a budget smaller than one row still
- * moves one. [any thread] [no wait] */
+ * starts at UINT64_MAX, which sets none: a backend then paces the streams that share a queue with frames. Textures go
+ * in whole rows of blocks, and a budget smaller than one row still moves one. [any thread] [no wait] */
 FERRY_API ferry_result ferry_stream_set_budget(ferry_device device, uint64_t bytes);
+
+/* Sets bit n of `*mips` if mip n has arrived in all of these layers. `layers` may be zero, for all that are left.
+ *
+ * A mip has arrived once the GPU has finished the first write, copy or list that filled it, or any piece of it. It has
+ * not arrived while a stream to it is queued or under way, nor after such a stream was cancelled or failed, until it is
+ * filled again. A list that binds only mips that have arrived pulls no stream and waits for none. A wrapped image
+ * starts with every mip arrived. [any thread] [no wait] */
+FERRY_API ferry_result ferry_texture_get_arrived(ferry_device device, ferry_texture texture, uint32_t layer,
+                                                 uint32_t layers, uint32_t* mips);
 
 FERRY_END_C
 

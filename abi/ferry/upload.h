@@ -29,14 +29,14 @@ typedef struct ferry_region {
     uint32_t reserved;
 } ferry_region;
 
-/* `flags`: FERRY_NO_WAIT, FERRY_BORROW. [any thread] [waits only at the staging limit, for the oldest work] */
+/* `flags`: FERRY_NO_WAIT, FERRY_BORROW. [any thread] [pulls] [waits only at the staging limit, for the oldest work] */
 FERRY_API ferry_result ferry_buffer_write(ferry_device device, ferry_buffer buffer, uint64_t offset, const void* data,
                                           uint64_t size, uint32_t flags, ferry_fence* fence);
 FERRY_API ferry_result ferry_texture_write(ferry_device device, ferry_texture texture, const ferry_region* region,
                                            const void* data, uint64_t size, uint32_t flags, ferry_fence* fence);
 
 /* To read without waiting, copy into a FERRY_MEMORY_READBACK buffer and map it once the copy's fence is done.
- * [any thread] [waits for that resource's work] */
+ * [any thread] [pulls] [waits for the work on that part] */
 FERRY_API ferry_result ferry_buffer_read(ferry_device device, ferry_buffer buffer, uint64_t offset, void* data,
                                          uint64_t size);
 FERRY_API ferry_result ferry_texture_read(ferry_device device, ferry_texture texture, const ferry_region* region,
@@ -61,13 +61,13 @@ typedef struct ferry_copy_desc {
     uint64_t size;
 } ferry_copy_desc;
 
-/* [any thread] [no wait] */
+/* [any thread] [pulls] */
 FERRY_API ferry_result ferry_copy(ferry_device device, const ferry_copy_desc* desc, ferry_fence* fence);
 
 enum { FERRY_MAP_READ = 1, FERRY_MAP_WRITE = 2 };
 
 /* Maps a whole upload or read-back buffer. Until it is unmapped, nothing else may use it.
- * [any thread] [waits for that buffer's work: its writers, and with FERRY_MAP_WRITE its readers too] */
+ * [any thread] [pulls] [waits for that buffer's work: its writers, and with FERRY_MAP_WRITE its readers too] */
 FERRY_API ferry_result ferry_buffer_map(ferry_device device, ferry_buffer buffer, uint32_t access, uint64_t timeout_ns,
                                         void** data);
 /* [any thread] [no wait] */
@@ -85,8 +85,7 @@ FERRY_API ferry_result ferry_reservation_create(ferry_device device, uint64_t si
                                                 ferry_reservation* reservation, void** data);
 
 /* Writes the reserved bytes, taking its place in the order now, and ends the reservation. Commits may come in any
- * order. After an error the reservation is still open. Pitches are whole blocks and whole rows. [any thread] [no wait]
- */
+ * order. After an error the reservation is still open. Pitches are whole blocks and whole rows. [any thread] [pulls] */
 FERRY_API ferry_result ferry_reservation_commit_buffer(ferry_device device, ferry_reservation reservation,
                                                        ferry_buffer buffer, uint64_t offset, ferry_fence* fence);
 FERRY_API ferry_result ferry_reservation_commit_texture(ferry_device device, ferry_reservation reservation,

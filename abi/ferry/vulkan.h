@@ -24,8 +24,8 @@ typedef struct ferry_vulkan_device {
     void* transfer_queue;    /* Optional. */
     uint32_t queue_family;
     uint32_t transfer_family;
-    /* Held around every call on either queue. They must not call Ferry, and Ferry must not be called while you hold the
-     * lock. Leave both NULL if only Ferry uses the queues. */
+    /* Held around every call on either queue, on any thread, Ferry's own among them. They must not call Ferry, and a
+     * thread that holds the lock must not call Ferry. Leave both NULL if only Ferry uses the queues. */
     void (*lock_queue)(void* user, void* queue);
     void (*unlock_queue)(void* user, void* queue);
     void* user;
@@ -74,15 +74,16 @@ typedef struct ferry_vulkan_image {
     uint32_t reserved;
 } ferry_vulkan_image;
 
-/* `fence` covers Ferry's work on the resource so far. Use the resource on the family of `queue`.
- * [any thread] [no wait] */
+/* `fence` covers Ferry's work on the whole resource so far. Use the resource on the family of `queue`. The handles
+ * never change, so get them before you queue streams, and call ferry_vulkan_prepare_use for each submit.
+ * [any thread] [pulls] */
 FERRY_API ferry_result ferry_vulkan_get_buffer(ferry_device device, ferry_buffer buffer, ferry_vulkan_buffer* vulkan,
                                                ferry_fence* fence);
 FERRY_API ferry_result ferry_vulkan_get_image(ferry_device device, ferry_texture texture, ferry_vulkan_image* vulkan,
                                               ferry_fence* fence);
 
 /* Submits what the fence needs, and gives the timeline semaphore and value for your own submit to wait on.
- * [any thread] [no wait] */
+ * [any thread] [waits until that work is on its queue, and so for the queue's lock] */
 FERRY_API ferry_result ferry_vulkan_get_semaphore(ferry_device device, ferry_fence fence, uint64_t* semaphore,
                                                   uint64_t* value);
 
@@ -96,11 +97,18 @@ typedef struct ferry_vulkan_use {
     uint32_t texture_count;
     const ferry_buffer* buffers;
     const ferry_texture* textures;
+    const ferry_part* parts; /* Of resources that the work does not use whole. */
+    uint32_t part_count;
+    uint32_t reserved;
 } ferry_vulkan_use;
 
+/* Call before your vkQueueSubmit. `fence` covers the work of Ferry's that yours must come after, and none on other
+ * parts if the backend has the `parts` interface. The semaphore and value are not read. [any thread] [pulls] */
+FERRY_API ferry_result ferry_vulkan_prepare_use(ferry_device device, const ferry_vulkan_use* use, ferry_fence* fence);
+
 /* Call just after your vkQueueSubmit. The work takes its place in the order, so later writes do not race it, reads see
- * its results, and memory is not recycled under it. Keep the semaphore until `fence` has ended. [any thread] [no wait]
- */
+ * its results, and memory is not recycled under it. Keep the semaphore until `fence` has ended.
+ * [any thread] [pulls] [submits] */
 FERRY_API ferry_result ferry_vulkan_declare_use(ferry_device device, const ferry_vulkan_use* use, ferry_fence* fence);
 
 /* Makes a Ferry resource of one that you allocated, with both transfer usages, for the family of `queue`. `desc`

@@ -32,6 +32,8 @@ std::vector<std::string> interface_names(const ferry_backend_info& backend) {
     if ((backend.interfaces & FERRY_INTERFACE_RENDER) != 0) names.emplace_back("render");
     if ((backend.interfaces & FERRY_INTERFACE_PRESENT) != 0) names.emplace_back("present");
     if ((backend.interfaces & FERRY_INTERFACE_VULKAN) != 0) names.emplace_back("vulkan");
+    if ((backend.interfaces & FERRY_INTERFACE_PARTS) != 0) names.emplace_back("parts");
+    if ((backend.interfaces & FERRY_INTERFACE_MEMORY) != 0) names.emplace_back("memory");
     return names;
 }
 

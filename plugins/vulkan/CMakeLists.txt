@@ -16,10 +16,12 @@ add_library(ferry-vulkan STATIC
     policy/architecture.cpp
     policy/route.cpp
     policy/texture_pieces.cpp
+    policy/use_map.cpp
     policy/write_merger.cpp
     queue/breadcrumb_trail.cpp
     queue/command_buffer.cpp
     queue/lane.cpp
+    queue/outbox.cpp
     queue/resources.cpp
     queue/scheduler.cpp
     queue/transfer_batch.cpp
@@ -32,6 +34,8 @@ add_library(ferry-vulkan STATIC
     render/recorder.cpp
     render/surface.cpp
     render/swapchain.cpp
+    tables/fence_table.cpp
+    tables/memory_table.cpp
     tables/plugin_table.cpp
     tables/render_table.cpp
     tables/upload_table.cpp
@@ -39,6 +43,7 @@ add_library(ferry-vulkan STATIC
     upload/buffer_making.cpp
     upload/in_place.cpp
     upload/lane_choice.cpp
+    upload/memory_keeper.cpp
     upload/stager.cpp
     upload/texture_making.cpp
     upload/transfers.cpp

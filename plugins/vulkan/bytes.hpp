@@ -32,6 +32,10 @@ struct Range {
     [[nodiscard]] constexpr bool overlaps(Range other) const {
         return std::max(begin, other.begin) < std::min(end, other.end);
     }
+    [[nodiscard]] constexpr Range intersection(Range other) const {
+        return {std::max(begin, other.begin), std::min(end, other.end)};
+    }
+    constexpr bool operator==(const Range&) const = default;
     /// The smallest range that holds both.
     [[nodiscard]] constexpr Range hull(Range other) const {
         return empty() ? other : Range{std::min(begin, other.begin), std::max(end, other.end)};

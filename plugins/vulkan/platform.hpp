@@ -6,6 +6,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <csignal>
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
@@ -19,6 +20,24 @@ constexpr size_t kShards = 16;
 inline size_t current_shard() {
     return static_cast<size_t>(sched_getcpu()) % kShards;
 }
+
+/// While it lives, this thread takes no signal that is sent to the process, and neither will a thread that it starts.
+class SignalsBlocked {
+public:
+    SignalsBlocked() {
+        sigset_t all;
+        sigfillset(&all);
+        // Blocking a fault would turn it into a kill, past the handler that reports or repairs it.
+        for (const int fault : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGSYS}) sigdelset(&all, fault);
+        pthread_sigmask(SIG_BLOCK, &all, &before_);
+    }
+    SignalsBlocked(const SignalsBlocked&) = delete;
+    SignalsBlocked& operator=(const SignalsBlocked&) = delete;
+    ~SignalsBlocked() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
+
+private:
+    sigset_t before_{};
+};
 
 /// Starts to fetch a cache line for writing.
 inline void prefetch_for_write(const std::byte* address) {

@@ -67,7 +67,7 @@ TEST(Routes, ACarveOutSpillsAndStillWritesInPlace) {
     EXPECT_EQ(after_round_trip(device, kOneMiB, true).bytes_staged, 0U);
 }
 
-TEST(EmptyBlocks, AreKeptForAWhileAndThenShrinkToOne) {
+TEST(EmptyBlocks, AreKeptForAWhileAndThenGo) {
     const auto device = ferry::Device::create();
     {
         std::vector<ferry::Buffer> buffers;
@@ -76,9 +76,9 @@ TEST(EmptyBlocks, AreKeptForAWhileAndThenShrinkToOne) {
             buffers.push_back(ferry::Buffer::create(device, {.size = 64 * kOneMiB, .flags = FERRY_UNINITIALIZED}));
     }
     EXPECT_EQ(device.counters().memory_bytes, 256 * kOneMiB);
-    for (int frame = 0; frame < 256; ++frame) device.flush();
-    EXPECT_EQ(device.counters().memory_bytes, 64 * kOneMiB);
-    device.trim();
+    for (int frame = 0; frame < 200; ++frame) device.flush();
+    EXPECT_EQ(device.counters().memory_bytes, 256 * kOneMiB);
+    for (int frame = 200; frame < 256; ++frame) device.flush();
     EXPECT_EQ(device.counters().memory_bytes, 0U);
 }
 

@@ -40,6 +40,7 @@ Trial make_trial(const char* name) {
     Catalogue catalogue;
     add_ferry_trials(catalogue);
     add_frame_trials(catalogue);
+    add_streaming_trials(catalogue);
     return catalogue.at(name)();
 }
 

@@ -84,6 +84,9 @@ int main(int argc, char** argv) {
     static unsigned char data[BUFFER_SIZE + BUFFER_COUNT];
     for (size_t i = 0; i < sizeof data; ++i) data[i] = (unsigned char)(i % 251);
 
+    /* Left to adapt, malloc takes the driver's blocks from a worker's arena, whose free end malloc_trim leaves
+     * resident. */
+    mallopt(M_MMAP_THRESHOLD, 128 << 10);
     /* TBB starts its workers as it needs them, so the first third is warm-up. */
     usage warm = {0};
     for (long round = 0; round < rounds; ++round) {

@@ -2,7 +2,8 @@
 find_package(rapidcheck REQUIRED)
 
 ferry_add_test_program(plugin-unit-tests
-    SOURCES memory_policy_test.cpp range_allocator_test.cpp texture_pieces_test.cpp write_merger_test.cpp
+    SOURCES aging_test.cpp memory_policy_test.cpp pacer_test.cpp part_tracking_test.cpp
+            range_allocator_test.cpp texture_pieces_test.cpp write_merger_test.cpp
     LIBRARIES ferry-vulkan rapidcheck)
 ferry_add_test(unit/plugins COMMAND plugin-unit-tests)
 

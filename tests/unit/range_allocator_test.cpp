@@ -5,51 +5,73 @@
 namespace ferry::vk {
 namespace {
 
-std::optional<uint64_t> lowest_fit(const std::vector<bool>& taken, uint64_t size, uint64_t alignment) {
-    for (uint64_t offset = 0; offset + size <= taken.size(); offset += alignment) {
-        uint64_t free = 0;
-        while (free < size && !taken[offset + free]) ++free;
-        if (free == size) return offset;
-    }
-    return std::nullopt;
+using Span = RangeAllocator::Span;
+
+uint64_t longest_hole(const std::vector<bool>& taken) {
+    uint64_t longest = 0;
+    uint64_t run = 0;
+    for (const bool is_taken : taken) longest = std::max(longest, run = is_taken ? 0 : run + 1);
+    return longest;
 }
 
-TEST(RangeAllocator, AlwaysGivesTheLowestFitOfAByteMap) {
+TEST(RangeAllocator, AgreesWithAByteMapAndRefusesOnlyWhatBarelyFits) {
     check_property([] {
-        const auto whole = any_of_range<uint64_t>(1, 300);
-        RangeAllocator allocator(whole);
+        const auto whole = any_of_range<uint64_t>(1, 2000);
+        RangeOwner owner;
+        RangeAllocator allocator;
         std::vector<bool> taken(whole);
-        std::vector<Range> live;
+        std::vector<Span*> live;
         const auto mark = [&taken](Range range, bool value) {
-            for (uint64_t at = range.begin; at < range.end; ++at) taken[at] = value;
+            for (uint64_t at = range.begin; at < range.end; ++at) {
+                RC_ASSERT(taken.at(at) != value);
+                taken[at] = value;
+            }
         };
-        for (int step = any_of_range(0, 60); step > 0; --step) {
+        Span* hole = &allocator.free(allocator.add(owner, whole, 1));
+        for (int step = any_of_range(0, 80); step > 0; --step) {
             if (!live.empty() && any_of_range(0, 2) == 0) {
                 std::swap(live[any_of_range<size_t>(0, live.size() - 1)], live.back());
-                allocator.free(live.back());
-                mark(live.back(), false);
+                mark(live.back()->range, false);
+                hole = &allocator.free(*live.back());
                 live.pop_back();
-            } else {
-                const auto size = any_of_range<uint64_t>(1, 40);
-                const uint64_t alignment = uint64_t{1} << any_of_range(0U, 5U);
-                const std::optional<uint64_t> offset = allocator.allocate(size, alignment);
-                RC_ASSERT(offset.value_or(whole) == lowest_fit(taken, size, alignment).value_or(whole));
-                if (offset) mark(live.emplace_back(Range::sized(*offset, size)), true);
+                RC_ASSERT(hole->whole() == live.empty());
+                continue;
             }
-            RC_ASSERT(allocator.free_bytes() == static_cast<uint64_t>(std::count(taken.begin(), taken.end(), false)));
+            const auto size = any_of_range<uint64_t>(1, 200);
+            const uint64_t alignment = uint64_t{1} << any_of_range(0U, 5U);
+            Span* span = allocator.allocate(size, alignment);
+            if (span == nullptr) {
+                // A list spans a thirty-second of its sizes.
+                RC_ASSERT(longest_hole(taken) < (size + alignment) * 33 / 32);
+                continue;
+            }
+            RC_ASSERT(span->range.size() == size && span->range.begin % alignment == 0 && span->owner == &owner);
+            mark(live.emplace_back(span)->range, true);
         }
-        for (const Range range : live) allocator.free(range);
-        RC_ASSERT(allocator.unused());
-        RC_ASSERT(allocator.allocate(whole, 1).has_value());
+        for (Span* span : live) hole = &allocator.free(*span);
+        RC_ASSERT(hole->whole() && hole->range.size() == whole);
+        allocator.remove(*hole);
+        RC_ASSERT(allocator.allocate(1, 1) == nullptr);
     });
 }
 
-TEST(RangeAllocator, TakesNeighboursBackAsOneRange) {
-    RangeAllocator allocator(48);
-    for (const uint64_t expected : {0U, 16U, 32U}) EXPECT_EQ(allocator.allocate(16, 16), expected);
-    allocator.free({0, 32});
-    EXPECT_EQ(allocator.allocate(32, 16), 0U);
-    EXPECT_EQ(allocator.allocate(1, 1), std::nullopt);
+TEST(RangeAllocator, PrefersTheSmallestHoleOfAnyOwnerAndJoinsNeighbours) {
+    RangeOwner large;
+    RangeOwner small;
+    RangeAllocator allocator;
+    Span& in_large = allocator.add(large, 100'000, 1000);
+    Span& first = allocator.add(small, 6000, 1000);
+    Span* second = allocator.allocate(5000, 8);
+    ASSERT_NE(second, nullptr);
+    EXPECT_EQ(second->owner, &small) << "a hole of exactly that size";
+    EXPECT_FALSE(allocator.join(in_large, *second));
+    EXPECT_TRUE(allocator.join(first, *second));
+    EXPECT_EQ(first.range, (Range{0, 6000}));
+    for (Span* span : {&first, &in_large}) {
+        Span& hole = allocator.free(*span);
+        EXPECT_TRUE(hole.whole());
+        allocator.remove(hole);
+    }
 }
 
 } // namespace

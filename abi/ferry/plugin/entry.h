@@ -6,10 +6,10 @@
  * is. Pointers are valid for the call alone, and output pointers are never NULL: on success, set them all. Before
  * returning anything but FERRY_OK or FERRY_TIMEOUT, say why with ferry_host.set_error.
  *
- * The host never passes a format, flag, command or non-zero field that is newer than your `abi_version`: it refuses
- * such a request itself. But its structures may be longer than the ones you compiled with, so step through its arrays
- * with ferry_plugin_at. They can also be shorter, if the host is older than your headers: fill outputs with
- * ferry_plugin_fill, and test fields newer than 1.0 with FERRY_HAS_FIELD.
+ * The host never passes a format, flag, command or non-zero field that is newer than your `abi_version`, or that
+ * belongs to an interface that you lack: it refuses such a request itself. But its structures may be longer than the
+ * ones you compiled with, so step through its arrays with ferry_plugin_at. They can also be shorter, if the host is
+ * older than your headers: fill outputs with ferry_plugin_fill, and test fields newer than 1.0 with FERRY_HAS_FIELD.
  */
 #ifndef FERRY_PLUGIN_ENTRY_H
 #define FERRY_PLUGIN_ENTRY_H
@@ -21,7 +21,7 @@
 FERRY_BEGIN_C
 
 /* The host loads any plugin whose major version is its own. */
-#define FERRY_ABI_VERSION FERRY_MAKE_VERSION(1U, 0U, 0U)
+#define FERRY_ABI_VERSION FERRY_MAKE_VERSION(1U, 1U, 0U)
 
 #define FERRY_HAS_FIELD(pointer, type, field) \
     ((pointer)->struct_size >= offsetof(type, field) + sizeof((pointer)->field))

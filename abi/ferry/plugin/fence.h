@@ -19,6 +19,9 @@ typedef struct ferry_fence_interface {
     /* One fence that is done when all `count` are. */
     ferry_result (*join)(ferry_plugin_device* device, const ferry_plugin_fence* fences, uint32_t count,
                          ferry_plugin_fence* joined);
+    /* Optional. As `flush`, for a call with a timeout: it never waits for a queue's lock, and so may return before the
+     * work has reached the queue. */
+    ferry_result (*flush_soon)(ferry_plugin_device* device, ferry_plugin_fence* fence);
 } ferry_fence_interface;
 
 FERRY_END_C

@@ -72,6 +72,12 @@ typedef struct ferry_plugin_binding {
     uint64_t size;
     ferry_plugin_texture* texture;
     ferry_plugin_sampler* sampler;
+    /* With `mip`, the part of the texture that the shader sees. These are set only if the plugin has the `parts`
+     * interface. While they are zero, a storage texture is one mip of all layers, and a sampled one is whole. */
+    uint32_t mips;
+    uint32_t layer;
+    uint32_t layers;
+    uint32_t reserved;
 } ferry_plugin_binding;
 
 typedef struct ferry_plugin_attachment {

@@ -34,13 +34,14 @@ typedef struct ferry_plugin_copy {
 typedef struct ferry_upload_interface {
     uint32_t struct_size;
 
-    /* `data` is NULL and `name` is not. The only flag is FERRY_UNINITIALIZED; without it, the resource reads as zeros.
-     */
+    /* `data` is NULL and `name` is not. Without FERRY_UNINITIALIZED, the resource reads as zeros. Any other flag
+     * belongs to the `memory` interface. */
     ferry_result (*buffer_create)(ferry_plugin_device* device, const ferry_buffer_desc* desc,
                                   ferry_plugin_buffer** buffer, ferry_plugin_fence* fence);
     /* Unfinished work may still use it: recycle its memory after that work. */
     void (*buffer_destroy)(ferry_plugin_device* device, ferry_plugin_buffer* buffer);
-    /* `size` is not zero, and the only flag is FERRY_NO_WAIT. May wait for the oldest work at the staging limit. */
+    /* `size` is not zero. The flags are FERRY_NO_WAIT and those of the `parts` interface. May wait for the oldest work
+     * at the staging limit. */
     ferry_result (*buffer_write)(ferry_plugin_device* device, ferry_plugin_buffer* buffer, uint64_t offset,
                                  const void* data, uint64_t size, uint32_t flags, ferry_plugin_fence* fence);
     /* Waits for the buffer's writers, and with FERRY_MAP_WRITE for its readers, then gives the address of `offset`.

@@ -2,7 +2,7 @@
 #ifndef FERRY_PLUGIN_VULKAN_H
 #define FERRY_PLUGIN_VULKAN_H
 
-#include <ferry/plugin/entry.h>
+#include <ferry/plugin/parts.h>
 #include <ferry/vulkan.h>
 
 FERRY_BEGIN_C
@@ -18,6 +18,9 @@ typedef struct ferry_plugin_vulkan_use {
     uint32_t texture_count;
     ferry_plugin_buffer* const* buffers;
     ferry_plugin_texture* const* textures;
+    const ferry_plugin_part* parts;
+    uint32_t part_count;
+    uint32_t reserved;
 } ferry_plugin_vulkan_use;
 
 typedef struct ferry_vulkan_interface {

@@ -94,6 +94,17 @@ void upload_section(const ferry_counters& counters, const SceneFigures& scene) {
     row("Textures", fmt::format("{} of {} streamed", scene.textures.arrived, scene.textures.total));
 }
 
+void memory_section(const std::vector<ferry_heap_info>& heaps) {
+    heading("Memory");
+    for (const ferry_heap_info& heap : heaps) {
+        if (heap.live + heap.idle == 0) continue;
+        row(fmt::format("{} {}", heap.device_local != 0 ? "Video" : "System", heap.index).c_str(),
+            fmt::format("{} live\n{} idle\n{} spilled", cli::byte_size(heap.live), cli::byte_size(heap.idle),
+                        cli::byte_size(heap.spilled)));
+        gauge(heap.usage, heap.budget);
+    }
+}
+
 void time_section(const std::vector<float>& milliseconds) {
     heading("Frame time");
     const auto count = static_cast<int>(milliseconds.size());
@@ -140,6 +151,7 @@ void Hud::lay_out(Size size, const ferry_arena_metrics& arena, const SceneFigure
     row("Architecture", architecture(adapter_));
     arena_section(arena, scene);
     upload_section(device_.counters(), scene);
+    if ((device_.info().interfaces & FERRY_INTERFACE_MEMORY) != 0) memory_section(device_.heaps());
     time_section(milliseconds_);
     ImGui::End();
     ImGui::Render();

@@ -7,9 +7,9 @@ using namespace ferry::host;
 
 namespace {
 
-template <typename Body>
+template <Occasion kOccasion = Occasion::None, typename Body>
 ferry_result with_arena(ferry_device device, ferry_arena handle, Body body) {
-    return with_device(device, [&](Device& owner) {
+    return with_device<kOccasion>(device, [&](Device& owner) {
         const Pin<FrameArena> arena = owner.arenas.pin(handle.id);
         return about([&] { return arena->label(); }, [&] { return body(*arena); });
     });
@@ -31,7 +31,7 @@ ferry_result ferry_arena_destroy(ferry_device device, ferry_arena arena) {
 }
 
 ferry_result ferry_arena_begin(ferry_device device, ferry_arena arena, uint64_t timeout_ns) {
-    return with_arena(device, arena, [&](FrameArena& frames) {
+    return with_arena<Occasion::Frame>(device, arena, [&](FrameArena& frames) {
         return done_or_timeout(frames.begin(timeout_ns), "the frame's region is still in use");
     });
 }

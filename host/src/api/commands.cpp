@@ -24,7 +24,7 @@ ferry_result ferry_commands_begin(ferry_device device, const char* name, ferry_c
 }
 
 ferry_result ferry_commands_submit(ferry_device device, ferry_commands commands, ferry_fence* fence) {
-    return with_fence(device, fence, [&](Device& owner) {
+    return with_fence<Occasion::Frame>(device, fence, [&](Device& owner) {
         const auto lease = owner.lists.pin(commands.id);
         lease.retire(commands.id);
         ferry_plugin_fence submitted = 0;
@@ -55,14 +55,24 @@ ferry_result ferry_cmd_bind(ferry_device device, ferry_commands commands, const 
 
 ferry_result ferry_cmd_set_vertex_buffer(ferry_device device, ferry_commands commands, uint32_t slot,
                                          ferry_buffer buffer, uint64_t offset) {
+    return ferry_cmd_set_vertex_range(device, commands, slot, buffer, offset, 0);
+}
+
+ferry_result ferry_cmd_set_vertex_range(ferry_device device, ferry_commands commands, uint32_t slot,
+                                        ferry_buffer buffer, uint64_t offset, uint64_t size) {
     return record(device, commands, "set vertex buffer",
-                  [&](CommandList& list) { list.bindings().set_vertex_buffer(slot, list.hold(buffer), offset); });
+                  [&](CommandList& list) { list.bindings().set_vertex_buffer(slot, list.hold(buffer), offset, size); });
 }
 
 ferry_result ferry_cmd_set_index_buffer(ferry_device device, ferry_commands commands, ferry_buffer buffer,
                                         uint64_t offset, ferry_index_type type) {
+    return ferry_cmd_set_index_range(device, commands, buffer, offset, 0, type);
+}
+
+ferry_result ferry_cmd_set_index_range(ferry_device device, ferry_commands commands, ferry_buffer buffer,
+                                       uint64_t offset, uint64_t size, ferry_index_type type) {
     return record(device, commands, "set index buffer",
-                  [&](CommandList& list) { list.bindings().set_index_buffer(list.hold(buffer), offset, type); });
+                  [&](CommandList& list) { list.bindings().set_index_buffer(list.hold(buffer), offset, size, type); });
 }
 
 ferry_result ferry_cmd_push_constants(ferry_device device, ferry_commands commands, const void* data, uint32_t size) {

@@ -87,6 +87,7 @@ ferry_result ferry_device_get_counters(ferry_device device, ferry_counters* coun
 
 ferry_result ferry_device_trim(ferry_device device) {
     return with_device(device, [](Device& owner) {
+        owner.list_pool.trim();
         if (owner.tables.upload.trim != nullptr) owner.tables.upload.trim(owner.native());
     });
 }
@@ -102,7 +103,7 @@ ferry_result ferry_device_lose(ferry_device device, const char* reason) {
 }
 
 ferry_result ferry_fence_wait(ferry_device device, ferry_fence fence, uint64_t timeout_ns) {
-    return with_device(device, [&](Device& owner) {
+    return with_device<Occasion::Frame>(device, [&](Device& owner) {
         return done_or_timeout(owner.wait(owner.resolve(fence), timeout_ns), "the fence is not done yet");
     });
 }
@@ -112,21 +113,21 @@ ferry_result ferry_fence_poll(ferry_device device, ferry_fence fence) {
 }
 
 ferry_result ferry_device_flush(ferry_device device, ferry_fence* fence) {
-    return with_fence(device, fence, [&](Device& owner) {
+    return with_fence<Occasion::Frame>(device, fence, [&](Device& owner) {
         ferry_plugin_fence all = 0;
-        check(owner.tables.fence.flush(owner.native(), fence != nullptr ? &all : nullptr));
+        owner.flush(fence != nullptr ? &all : nullptr);
         return all;
     });
 }
 
 ferry_result ferry_device_wait_idle(ferry_device device, uint64_t timeout_ns) {
-    return with_device(device, [&](Device& owner) {
+    return with_device<Occasion::Frame>(device, [&](Device& owner) {
         if (owner.streamer.is_own_thread())
             fail(FERRY_ERROR_INVALID_STATE, "a stream callback cannot wait until its device is idle");
         const Deadline deadline(timeout_ns);
         const std::optional<uint64_t> streams = owner.streamer.pull_all(deadline);
         ferry_plugin_fence all = 0;
-        check(owner.tables.fence.flush(owner.native(), &all));
+        owner.flush(&all, timeout_ns);
         return done_or_timeout(
             streams && owner.wait(all, deadline.left()) && owner.streamer.await_callbacks(*streams, deadline),
             "the device is not idle yet");

@@ -169,7 +169,7 @@ ferry_result ferry_present(ferry_device device, ferry_swapchain swapchain, ferry
                          reading.unlock();
                          ferry_plugin_fence shown = 0;
                          if (desc.width == 0 || desc.height == 0) return shown;
-                         owner.prepare(*source);
+                         owner.prepare(*source, Subresources().part(source->desc));
                          check(owner.tables.present.present(owner.native(), target->native.get(), &desc,
                                                             source->native.get(), &shown));
                          return shown;

@@ -1,4 +1,4 @@
-// resource.h, upload.h and stream.h.
+// resource.h and upload.h.
 #include <ferry/ferry.h>
 
 #include "device/device_handles.hpp"
@@ -35,7 +35,7 @@ decltype(auto) act_on(HandleTable<Object>& table, uint64_t handle, const char* a
                          target->check_writable();
                          if (size == 0) return 0;
                          check_data(data);
-                         owner.prepare(*target, flags);
+                         owner.prepare(*target, Part::sized(offset, size), flags);
                          if (size <= kSmallWrite) offer_shortcut(owner, device, target, buffer);
                          return write_buffer(owner, *target, offset, data, size, flags);
                      });
@@ -59,8 +59,8 @@ decltype(auto) act_on(HandleTable<Object>& table, uint64_t handle, const char* a
 template <typename Desc, typename Handle>
 ferry_result create_one(ferry_device device, const Desc* desc, Handle* handle, const char* what, ferry_fence* fence) {
     if (handle != nullptr) *handle = {};
-    return with_fence(device, fence,
-                      [&](Device& owner) { return create_resource(owner, read_desc(desc), output(handle, what)); });
+    return with_fence<Occasion::Creation>(
+        device, fence, [&](Device& owner) { return create_resource(owner, read_desc(desc), output(handle, what)); });
 }
 
 /// `copy` checks its target, and copies the reservation's bytes there.
@@ -87,7 +87,8 @@ ferry_result ferry_texture_create(ferry_device device, const ferry_texture_desc*
 }
 
 ferry_result ferry_batch_create(ferry_device device, const ferry_batch_desc* desc, ferry_fence* fence) {
-    return with_fence(device, fence, [&](Device& owner) { return create_batch(owner, read_desc(desc)); });
+    return with_fence<Occasion::Creation>(device, fence,
+                                          [&](Device& owner) { return create_batch(owner, read_desc(desc)); });
 }
 
 ferry_result ferry_buffer_destroy(ferry_device device, ferry_buffer buffer) {
@@ -96,7 +97,7 @@ ferry_result ferry_buffer_destroy(ferry_device device, ferry_buffer buffer) {
         if (!pinned) return;
         if (pinned->origin == BufferOrigin::Arena) invalid("{} belongs to an arena, and goes with it", pinned->label());
         pinned.retire(buffer.id);
-        revoke_shortcuts(owner, *pinned);
+        if (pinned->shortcut_epoch != 0) end_shortcuts(owner);
         owner.streamer.cancel_all_for(*pinned);
     });
 }
@@ -123,8 +124,8 @@ ferry_result ferry_texture_write(ferry_device device, ferry_texture texture, con
             const Region checked(target.desc, region);
             checked.check_fits(size);
             check_data(data);
-            owner.prepare(target, flags);
-            return write_texture(owner, target, checked, data, flags);
+            owner.prepare(target, target.part(checked), flags);
+            return filled(target, checked, write_texture(owner, target, checked, data, flags));
         });
     });
 }
@@ -135,7 +136,7 @@ ferry_result ferry_buffer_read(ferry_device device, ferry_buffer buffer, uint64_
             check_range(offset, size, source.size);
             if (size == 0) return;
             check_data(data);
-            owner.prepare(source);
+            owner.prepare(source, Part::sized(offset, size));
             read_buffer(owner, source, offset, {static_cast<std::byte*>(data), size});
         });
     });
@@ -148,7 +149,7 @@ ferry_result ferry_texture_read(ferry_device device, ferry_texture texture, cons
             const Region checked(source.desc, region);
             checked.check_fits(size);
             check_data(data);
-            owner.prepare(source);
+            owner.prepare(source, source.part(checked));
             read_texture(owner, source, checked, static_cast<std::byte*>(data));
         });
     });
@@ -159,9 +160,10 @@ ferry_result ferry_copy(ferry_device device, const ferry_copy_desc* desc, ferry_
         const CheckedCopy copy(owner, desc);
         return about([&] { return copy.label(); },
                      [&] {
-                         owner.prepare(copy.source.resource());
-                         owner.prepare(copy.target.resource());
-                         return owner.copy(copy.for_plugin());
+                         owner.prepare(copy.source.resource(), copy.part_of(copy.source));
+                         owner.prepare(copy.target.resource(), copy.part_of(copy.target));
+                         const ferry_plugin_fence copied = owner.copy(copy.for_plugin());
+                         return copy.target.region ? filled(*copy.target.texture, *copy.target.region, copied) : copied;
                      });
     });
 }
@@ -179,7 +181,7 @@ ferry_result ferry_buffer_map(ferry_device device, ferry_buffer buffer, uint32_t
                 invalid("upload memory may be uncached, so it is mapped for writing alone; use ferry_buffer_read");
             }
             const Deadline deadline(timeout_ns);
-            if (!owner.prepare_within(target, timeout_ns))
+            if (!owner.prepare_within(target, kWhole, timeout_ns))
                 return done_or_timeout(false, "the streams queued for the buffer are not uploaded yet");
             void* mapped = nullptr;
             const ferry_result result = owner.tables.upload.buffer_map(owner.native(), target.native.get(), 0,
@@ -189,7 +191,7 @@ ferry_result ferry_buffer_map(ferry_device device, ferry_buffer buffer, uint32_t
                 if (uint32_t unmapped = 0; !target.mapped_access.compare_exchange_strong(unmapped, access)) {
                     fail(FERRY_ERROR_INVALID_STATE, "another thread mapped it meanwhile");
                 }
-                revoke_shortcuts(owner, target);
+                revoke_shortcuts(target);
                 out = mapped;
             }
             return done_or_timeout(result == FERRY_OK, "the buffer's work is not done yet");
@@ -238,7 +240,7 @@ ferry_result ferry_reservation_commit_buffer(ferry_device device, ferry_reservat
             return act_on(owner.buffers, buffer.id, "commit to", [&](Buffer& target) {
                 check_range(offset, source.size, target.size);
                 target.check_writable();
-                owner.prepare(target);
+                owner.prepare(target, Part::sized(offset, source.size));
                 return copy_into(owner, source.native.get(), source.size, target, offset);
             });
         });
@@ -253,8 +255,8 @@ ferry_result ferry_reservation_commit_texture(ferry_device device, ferry_reserva
                 const Region checked(target.desc, region);
                 checked.check_fits(source.size);
                 checked.check_suits_gpu(0);
-                owner.prepare(target);
-                return copy_into(owner, source.native.get(), target, checked);
+                owner.prepare(target, target.part(checked));
+                return filled(target, checked, copy_into(owner, source.native.get(), target, checked));
             });
         });
     });
@@ -265,39 +267,4 @@ ferry_result ferry_reservation_cancel(ferry_device device, ferry_reservation res
         if (reservation.id != 0)
             commit(owner, reservation, [](const Reservation& /*source*/) { return ferry_plugin_fence{0}; });
     });
-}
-
-ferry_result ferry_stream_enqueue(ferry_device device, const ferry_stream_desc* desc, ferry_stream* stream) {
-    if (stream != nullptr) *stream = {};
-    return with_device(device, [&](Device& owner) {
-        StreamJob job{.desc = read_desc(desc)};
-        const ferry_stream_desc& given = job.desc;
-        if ((given.buffer.id != 0) == (given.texture.id != 0))
-            invalid("stream: give exactly one of buffer and texture");
-        job.buffer = owner.buffers.pin_optional(given.buffer.id);
-        job.texture = owner.textures.pin_optional(given.texture.id);
-        about([&] { return "stream to " + job.target().label(); },
-              [&] {
-                  check_data(given.data);
-                  if (given.size == 0) invalid("size is 0");
-                  if (job.buffer ? given.region != nullptr : given.offset != 0)
-                      invalid("a buffer takes an offset, and a texture a region");
-                  job.target().check_unmapped();
-                  if (job.texture) return job.region.emplace(job.texture->desc, given.region).check_fits(given.size);
-                  check_range(given.offset, given.size, job.buffer->size);
-                  job.buffer->check_writable();
-              });
-        // The job's own pin may be gone as soon as it is queued.
-        const Pin<Buffer> buffer = owner.buffers.pin_optional(given.buffer.id);
-        owner.streamer.enqueue(std::move(job), stream);
-        if (buffer) revoke_shortcuts(owner, *buffer);
-    });
-}
-
-ferry_result ferry_stream_cancel(ferry_device device, ferry_stream stream) {
-    return with_device(device, [&](Device& owner) { owner.streamer.cancel(stream); });
-}
-
-ferry_result ferry_stream_set_budget(ferry_device device, uint64_t bytes) {
-    return with_device(device, [&](Device& owner) { owner.streamer.set_budget(bytes); });
 }

@@ -4,12 +4,11 @@
 #include "base/text.hpp"
 #include "device/device_request.hpp"
 #include "upload/creation.hpp"
+#include "upload/foreign_use.hpp"
 
 using namespace ferry::host;
 
 namespace {
-
-constexpr uint32_t kMostUsedResources = 1U << 20U;
 
 ferry_vulkan_device read_physical_device(const ferry_vulkan_device* given) {
     const ferry_vulkan_device vulkan = read_desc(given, "vulkan");
@@ -25,7 +24,7 @@ ferry_result get_native(ferry_device device, Table Device::*table, uint64_t hand
         owner.require(FERRY_INTERFACE_VULKAN);
         checked_struct_size(out, "vulkan");
         const auto resource = (owner.*table).pin(handle);
-        owner.prepare(*resource);
+        owner.prepare(*resource, kWhole);
         Native found{FERRY_INIT(Native)};
         ferry_plugin_fence work = 0;
         check((owner.tables.vulkan.*slot)(owner.native(), resource->native.get(), &found, &work));
@@ -33,24 +32,6 @@ ferry_result get_native(ferry_device device, Table Device::*table, uint64_t hand
         return work;
     });
 }
-
-/// The plugin's objects behind some handles, which stay pinned while this lives.
-template <typename Object>
-struct Used {
-    template <typename Handle>
-    Used(Device& device, HandleTable<Object>& table, const Handle* handles, uint32_t count, const char* what) {
-        check_at_most(count, kMostUsedResources, what);
-        if (handles == nullptr && count != 0) invalid("{} is {}, and the array is NULL", what, count);
-        for (const Handle handle : std::span(handles, count)) {
-            Object& resource = *pins.emplace_back(table.pin(handle.id));
-            device.prepare(resource);
-            natives.push_back(resource.native.get());
-        }
-    }
-
-    std::vector<Pin<Object>> pins;
-    std::vector<decltype(std::declval<Object>().native.get())> natives;
-};
 
 } // namespace
 
@@ -108,24 +89,19 @@ ferry_result ferry_vulkan_get_semaphore(ferry_device device, ferry_fence fence, 
     });
 }
 
-ferry_result ferry_vulkan_declare_use(ferry_device device, const ferry_vulkan_use* use, ferry_fence* fence) {
+ferry_result ferry_vulkan_prepare_use(ferry_device device, const ferry_vulkan_use* use, ferry_fence* fence) {
     return with_fence(device, fence, [&](Device& owner) {
+        owner.require(FERRY_INTERFACE_VULKAN);
+        return ForeignUse(owner, read_desc(use, "use")).fence();
+    });
+}
+
+ferry_result ferry_vulkan_declare_use(ferry_device device, const ferry_vulkan_use* use, ferry_fence* fence) {
+    return with_fence<Occasion::Frame>(device, fence, [&](Device& owner) {
         owner.require(FERRY_INTERFACE_VULKAN);
         const ferry_vulkan_use given = read_desc(use, "use");
         if (given.semaphore == 0) invalid("declare use: semaphore is null");
-        const Used buffers(owner, owner.buffers, given.buffers, given.buffer_count, "buffer_count");
-        const Used textures(owner, owner.textures, given.textures, given.texture_count, "texture_count");
-        for (const Pin<Buffer>& buffer : buffers.pins) {
-            if (given.writes != 0) buffer->check_writable();
-        }
-        const ferry_plugin_vulkan_use resolved{
-            FERRY_INIT(ferry_plugin_vulkan_use), .writes = given.writes,
-            .semaphore = given.semaphore,        .value = given.value,
-            .buffer_count = given.buffer_count,  .texture_count = given.texture_count,
-            .buffers = buffers.natives.data(),   .textures = textures.natives.data()};
-        ferry_plugin_fence declared = 0;
-        check(owner.tables.vulkan.declare_use(owner.native(), &resolved, &declared));
-        return declared;
+        return ForeignUse(owner, given).declare();
     });
 }
 
@@ -144,6 +120,7 @@ ferry_result ferry_vulkan_wrap_buffer(ferry_device device, const ferry_buffer_de
             ferry_plugin_buffer* native = nullptr;
             check(owner.tables.vulkan.wrap_buffer(owner.native(), &plain, &foreign, &native));
             made.native = own(owner, native);
+            made.wrapped = true;
         });
     });
 }
@@ -163,6 +140,8 @@ ferry_result ferry_vulkan_wrap_image(ferry_device device, const ferry_texture_de
             check(owner.tables.vulkan.wrap_image(owner.native(), &plain, &owner.format(plain.format), &foreign,
                                                  current_layout, &native));
             made.native = own(owner, native);
+            made.wrapped = true;
+            made.arrivals.fill({0, uint64_t{plain.mips} * plain.layers}, 0);
         });
     });
 }

@@ -22,6 +22,11 @@ bool run_remote_barrier() {
     return syscall(SYS_membarrier, MEMBARRIER_CMD_PRIVATE_EXPEDITED, 0, 0) == 0;
 }
 
+void run_in_background() {
+    const sched_param none{};
+    sched_setscheduler(0, SCHED_BATCH, &none);
+}
+
 std::optional<std::string> environment(const char* name) {
     const char* value = secure_getenv(name);
     return value != nullptr && value[0] != '\0' ? std::optional<std::string>(value) : std::nullopt;

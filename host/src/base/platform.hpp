@@ -22,6 +22,9 @@ inline size_t current_shard() {
 bool register_for_remote_barriers();
 bool run_remote_barrier();
 
+/// From now on this thread, when it wakes, does not take a core from a running one. It keeps its share of the CPU.
+void run_in_background();
+
 /// Nothing if the variable is unset or empty, or if the process runs with raised privileges.
 std::optional<std::string> environment(const char* name);
 

@@ -93,9 +93,9 @@ const ferry_format_info& BackendDevice::format(ferry_format id) const {
 }
 
 void BackendDevice::require(uint32_t interface) const {
-    if (has_any(info.interfaces, interface)) return;
-    const char* name =
-        interface == FERRY_INTERFACE_RENDER ? "render" : (interface == FERRY_INTERFACE_PRESENT ? "present" : "vulkan");
+    if (has(interface)) return;
+    constexpr std::array kNames{"render", "present", "vulkan", "parts", "memory"};
+    const char* name = kNames.at(static_cast<size_t>(std::countr_zero(interface)));
     if (!has_any(module->interfaces, interface))
         fail(FERRY_ERROR_UNSUPPORTED, "{} has no {} interface", module->name, name);
     fail(FERRY_ERROR_UNSUPPORTED,
@@ -138,6 +138,17 @@ ferry_plugin_fence BackendDevice::copy(const ferry_plugin_copy& copy) const {
     ferry_plugin_fence fence = 0;
     check(tables.upload.copy(native(), &copy, &fence));
     return fence;
+}
+
+void BackendDevice::flush(ferry_plugin_fence* fence, uint64_t timeout_ns) const {
+    const bool soon = timeout_ns != FERRY_FOREVER && tables.fence.flush_soon != nullptr;
+    check((soon ? tables.fence.flush_soon : tables.fence.flush)(native(), fence));
+}
+
+std::vector<ferry_heap_info> BackendDevice::heaps() const {
+    require(FERRY_INTERFACE_MEMORY);
+    return collect<ferry_heap_info>(
+        [this](auto visit, void* context) { return tables.memory.list_heaps(native(), visit, context); });
 }
 
 bool BackendDevice::wait(ferry_plugin_fence fence, uint64_t timeout_ns) const {

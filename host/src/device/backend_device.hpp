@@ -49,6 +49,7 @@ public:
     [[nodiscard]] ferry_adapter_info adapter() const;
     /// Fails for a number that is no format.
     [[nodiscard]] const ferry_format_info& format(ferry_format id) const;
+    [[nodiscard]] bool has(uint32_t interface) const { return has_any(info.interfaces, interface); }
     /// Fails unless the device has the FERRY_INTERFACE_*.
     void require(uint32_t interface) const;
     /// Only after a call has reported the loss. The first time, it is logged too.
@@ -68,6 +69,13 @@ public:
         return second == 0 ? first : join(std::array{first, second});
     }
     [[nodiscard]] ferry_plugin_fence copy(const ferry_plugin_copy& copy) const;
+    /// `fence` may be null. Within a timeout it does not wait for a queue's lock, if the plugin has a way not to.
+    void flush(ferry_plugin_fence* fence, uint64_t timeout_ns = FERRY_FOREVER) const;
+    /// Zero without the `memory` interface.
+    [[nodiscard]] uint64_t memory_warnings() const {
+        return has(FERRY_INTERFACE_MEMORY) ? tables.memory.count_warnings(native()) : 0;
+    }
+    [[nodiscard]] std::vector<ferry_heap_info> heaps() const;
     /// Returns whether the fence is done.
     [[nodiscard]] bool wait(ferry_plugin_fence fence, uint64_t timeout_ns) const;
 

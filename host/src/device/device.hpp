@@ -1,6 +1,6 @@
 #pragma once
 
-#include "render/command_list.hpp"
+#include "render/list_pool.hpp"
 #include "render/swapchain.hpp"
 #include "upload/frame_arena.hpp"
 #include "upload/streamer.hpp"
@@ -24,15 +24,15 @@ public:
     HandleTable<CommandListPool::Lease> lists{identity.value, Kind::Commands};
     Streamer streamer{*this};
 
-    /// Call before an operation uses the resource: it must not be mapped, and streams queued for it come first.
-    /// Returns false if staging had no room for them in time.
-    [[nodiscard]] bool prepare_within(Resource& resource, uint64_t timeout_ns) {
+    /// Call before an operation uses a part: the resource must not be mapped, and streams queued for the part come
+    /// first. Returns false if they could not be uploaded in time.
+    [[nodiscard]] bool prepare_within(const Resource& resource, Part part, uint64_t timeout_ns) {
         resource.check_unmapped();
-        return resource.queued_streams.load(std::memory_order_acquire) == 0 || streamer.pull(resource, timeout_ns);
+        return resource.queued_streams == 0 || streamer.pull(resource, part, timeout_ns);
     }
     /// `flags` may have FERRY_NO_WAIT.
-    void prepare(Resource& resource, uint32_t flags = 0) {
-        if (prepare_within(resource, has_any(flags, FERRY_NO_WAIT) ? 0 : FERRY_FOREVER)) return;
+    void prepare(const Resource& resource, Part part, uint32_t flags = 0) {
+        if (prepare_within(resource, part, has_any(flags, FERRY_NO_WAIT) ? 0 : FERRY_FOREVER)) return;
         fail(FERRY_WOULD_BLOCK,
              "the streams queued for it come first, and staging has no room for them; try again later");
     }

@@ -23,6 +23,7 @@ ferry_device open_handle(Holder holder) {
         const ferry_device device{handle_prefix(holder.device->identity.value, Kind::Device) | payload};
         slot.holder = new Holder(std::move(holder));
         slot.told_of_loss = false;
+        slot.memory_warnings_told = 0;
         slot.handle = device.id;
         return device;
     }
@@ -39,7 +40,7 @@ void close_handle(ferry_device device) {
         reject_handle(device.id, handle_prefix(Identity::None, Kind::Device));
     }
     await_hazards(&slot);
-    revoke_shortcuts(*slot.holder->device);
+    end_shortcuts(*slot.holder->device);
     std::unique_ptr<Holder> holder;
     {
         const std::lock_guard lock(slots_mutex);
@@ -68,6 +69,26 @@ void DeviceCall::tell_of_loss(ferry_device device) {
     hazard_.drop();
     if (callback != nullptr) callback(user, device, &report);
     set_last_error(message);
+}
+
+void DeviceCall::run_memory_callback(ferry_device device) {
+    if (slot_.telling_of_memory.exchange(true)) return;
+    const Holder& holder = *slot_.holder;
+    const ferry_memory_callback callback = holder.on_memory;
+    void* const user = holder.user;
+    // The call itself is over, and keeps its result and its message whatever happens here.
+    guarded([&] {
+        const std::string message = last_error();
+        slot_.memory_warnings_told = holder.device->memory_warnings();
+        const std::vector<ferry_heap_info> heaps = holder.device->heaps();
+        hazard_.drop();
+        for (const ferry_heap_info& heap : heaps) {
+            // An earlier round of this loop may have destroyed the device.
+            if (heap.near_budget != 0 && slot_.handle == device.id) callback(user, device, &heap);
+        }
+        set_last_error(message);
+    });
+    slot_.telling_of_memory = false;
 }
 
 } // namespace ferry::host

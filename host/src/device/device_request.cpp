@@ -44,7 +44,7 @@ DeviceRecipe DeviceRequest::recipe(const Offer& offer) const {
 }
 
 ferry_device DeviceRequest::open(std::shared_ptr<Device> device) const {
-    return open_handle({std::move(device), logger_, desc_.on_loss, desc_.user});
+    return open_handle({std::move(device), logger_, desc_.on_loss, desc_.on_memory, desc_.user});
 }
 
 ferry_device DeviceRequest::create() const {

@@ -132,6 +132,12 @@ void Module::read_interfaces() {
     if (auto& table = tables.fence; fetch(table, FERRY_FENCE_INTERFACE, 0)) {
         require_slots("fence", {FERRY_SLOT(wait), FERRY_SLOT(flush), FERRY_SLOT(join)});
     }
+    if (auto& table = tables.parts; fetch(table, FERRY_PARTS_INTERFACE, FERRY_INTERFACE_PARTS)) {
+        require_slots("parts", {FERRY_SLOT(get_fence)});
+    }
+    if (auto& table = tables.memory; fetch(table, FERRY_MEMORY_INTERFACE, FERRY_INTERFACE_MEMORY)) {
+        require_slots("memory", {FERRY_SLOT(list_heaps), FERRY_SLOT(get_placement), FERRY_SLOT(count_warnings)});
+    }
     if (auto& table = tables.render; fetch(table, FERRY_RENDER_INTERFACE, FERRY_INTERFACE_RENDER)) {
         require_slots("render", {FERRY_SLOT(sampler_create), FERRY_SLOT(sampler_destroy), FERRY_SLOT(pipeline_create),
                                  FERRY_SLOT(pipeline_destroy), FERRY_SLOT(submit), FERRY_SLOT(cache_save),

@@ -17,6 +17,8 @@ struct Tables {
     ferry_plugin plugin{};
     ferry_upload_interface upload{};
     ferry_fence_interface fence{};
+    ferry_parts_interface parts{};
+    ferry_memory_interface memory{};
     ferry_render_interface render{};
     ferry_present_interface present{};
     ferry_vulkan_interface vulkan{};

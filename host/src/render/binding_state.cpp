@@ -25,7 +25,8 @@ const Object& require_bound(const Object* object, const char* what) {
 
 } // namespace
 
-ferry_plugin_binding buffer_binding(const Buffer& buffer, uint64_t offset, uint64_t size) {
+ferry_plugin_binding use_buffer(ListStorage& storage, const Buffer& buffer, uint64_t offset, uint64_t size) {
+    storage.use(buffer, Part::sized(offset, size));
     return {FERRY_INIT(ferry_plugin_binding), .buffer = buffer.native.get(), .offset = offset, .size = size};
 }
 
@@ -40,27 +41,32 @@ void BindingState::bind(const ferry_binding& desc, const Buffer* buffer, const T
     if ((buffer != nullptr) == (texture != nullptr || sampler != nullptr))
         invalid("a binding is a buffer, or else a texture, a sampler or both");
     if (buffer != nullptr) check_offset(*buffer, desc.offset, desc.size);
-    if (texture != nullptr) check_at_most(desc.mip, texture->desc.mips - 1, "mip");
-    slots_[desc.set][desc.binding] = {buffer, texture, sampler, desc.offset, desc.size, desc.mip};
+    const Subresources named{desc.mip, desc.mips, desc.layer, desc.layers};
+    if (texture != nullptr) {
+        about([&] { return texture->label(); }, [&] { static_cast<void>(named.checked(texture->desc)); });
+    } else if ((desc.mips | desc.layer | desc.layers) != 0) {
+        invalid("mips and layers apply to a texture, and the binding has none");
+    }
+    slots_[desc.set][desc.binding] = {buffer, texture, sampler, desc.offset, desc.size, named};
     resolved_ = nullptr;
 }
 
-void BindingState::set_vertex_buffer(uint32_t slot, const Buffer& buffer, uint64_t offset) {
+void BindingState::set_vertex_buffer(uint32_t slot, const Buffer& buffer, uint64_t offset, uint64_t size) {
     check_at_most(slot, FERRY_MAX_VERTEX_BUFFERS - 1, "slot");
     buffer.check_usage(FERRY_USAGE_VERTEX);
-    check_offset(buffer, offset, 0);
-    vertex_buffers_[slot] = {.buffer = &buffer, .offset = offset, .size = buffer.size - offset};
+    check_offset(buffer, offset, size);
+    vertex_buffers_[slot] = {.buffer = &buffer, .offset = offset, .size = or_default(size, buffer.size - offset)};
     resolved_vertex_buffers_ = nullptr;
 }
 
-void BindingState::set_index_buffer(const Buffer& buffer, uint64_t offset, ferry_index_type type) {
+void BindingState::set_index_buffer(const Buffer& buffer, uint64_t offset, uint64_t size, ferry_index_type type) {
     check_at_most(type, FERRY_INDEX_UINT32, "type");
     buffer.check_usage(FERRY_USAGE_INDEX);
-    check_offset(buffer, offset, 0);
+    check_offset(buffer, offset, size);
     check_multiple(offset, index_size(type), "offset");
-    index_buffer_ = {.buffer = &buffer, .offset = offset, .size = buffer.size - offset};
+    index_buffer_ = {.buffer = &buffer, .offset = offset, .size = or_default(size, buffer.size - offset)};
     index_type_ = type;
-    resolved_index_buffer_ = storage_.keep(buffer_binding(buffer, offset, index_buffer_.size));
+    resolved_index_buffer_ = nullptr;
 }
 
 void BindingState::set_push_constants(const void* data, uint32_t size) {
@@ -84,7 +90,31 @@ ferry_plugin_binding BindingState::resolve_buffer(const ShaderSlot& slot, const 
     check_at_most(size, most, "size");
     if (size < slot.least_size)
         invalid("the shader's block has {} bytes, and {} bytes of {} are bound", slot.least_size, size, buffer.label());
-    return buffer_binding(buffer, bound.offset, size);
+    return use_buffer(storage_, buffer, bound.offset, size);
+}
+
+Subresources BindingState::shown_part(const ShaderSlot& slot, const Bound& bound, const Pass* pass) const {
+    constexpr uint32_t kFaces = 6;
+    const Texture& texture = *bound.texture;
+    Subresources shown = bound.named.checked(texture.desc);
+    Subresources usual = Subresources::all(texture.desc);
+    if (slot.kind == FERRY_SLOT_STORAGE_TEXTURE) {
+        check_at_most(bound.named.mips, 1, "for a storage texture, mips");
+        usual.mip = shown.mip;
+        usual.mips = shown.mips = 1;
+    }
+    if (texture.desc.type == FERRY_TEXTURE_CUBE || texture.desc.type == FERRY_TEXTURE_CUBE_ARRAY) {
+        check_multiple(shown.layer, kFaces, "for a cube, layer");
+        check_multiple(shown.layers, kFaces, "for a cube, layers");
+    }
+    if (shown != usual)
+        about([] { return "binding some mips or layers"; }, [this] { device_.require(FERRY_INTERFACE_PARTS); });
+    const bool by_part = device_.has(FERRY_INTERFACE_PARTS);
+    if (pass != nullptr && pass->draws_to(&texture, by_part ? shown : Subresources::all(texture.desc))) {
+        invalid("{} is an attachment of this pass, so a shader cannot use it{}", texture.label(),
+                by_part ? "; bind only its other mips or layers" : "");
+    }
+    return shown;
 }
 
 ferry_plugin_binding BindingState::resolve_texture(const ShaderSlot& slot, const Bound& bound, const Pass* pass) const {
@@ -106,9 +136,7 @@ ferry_plugin_binding BindingState::resolve_texture(const ShaderSlot& slot, const
         (slot.image_format != 0 && slot.image_format != format.spirv_image_format)) {
         invalid("{} is {}, which is not the type or format that the shader declares", texture.label(), format.name);
     }
-    if (!storage && bound.mip != 0) invalid("mip applies to storage textures alone");
-    if (pass != nullptr && pass->draws_to(&texture))
-        invalid("{} is an attachment of this pass, so a shader cannot use it", texture.label());
+    const Subresources shown = shown_part(slot, bound, pass);
     if (samples && !slot.multisampled) {
         if (bound.sampler->compares && !format.is_depth())
             invalid("a comparing sampler needs a depth texture, and {} is {}", texture.label(), format.name);
@@ -118,7 +146,13 @@ ferry_plugin_binding BindingState::resolve_texture(const ShaderSlot& slot, const
         }
     }
     result.texture = texture.native.get();
-    result.mip = bound.mip;
+    result.mip = shown.mip;
+    if (device_.has(FERRY_INTERFACE_PARTS)) {
+        result.mips = shown.mips;
+        result.layer = shown.layer;
+        result.layers = shown.layers;
+    }
+    storage_.use(texture, shown, slot.writes);
     return result;
 }
 
@@ -148,7 +182,7 @@ void BindingState::resolve_vertex_buffers() {
             fail(FERRY_ERROR_INVALID_STATE, "no vertex buffer is set in slot {}; call ferry_cmd_set_vertex_buffer",
                  slot);
         check_multiple(bound.offset, pipeline_->vertex_slots[slot].alignment, "a vertex buffer's offset");
-        bindings[slot] = buffer_binding(*bound.buffer, bound.offset, bound.size);
+        bindings[slot] = use_buffer(storage_, *bound.buffer, bound.offset, bound.size);
     }
     resolved_vertex_buffers_ = bindings.data();
 }
@@ -174,9 +208,12 @@ void BindingState::resolve(ferry_plugin_work& work, const Pass* pass) {
     work.vertex_buffers = resolved_vertex_buffers_;
 }
 
-void BindingState::resolve_indices(ferry_plugin_work& work) const {
-    if (resolved_index_buffer_ == nullptr)
+void BindingState::resolve_indices(ferry_plugin_work& work) {
+    const Bound& bound = index_buffer_;
+    if (bound.buffer == nullptr)
         fail(FERRY_ERROR_INVALID_STATE, "no index buffer is set; call ferry_cmd_set_index_buffer");
+    if (resolved_index_buffer_ == nullptr)
+        resolved_index_buffer_ = storage_.keep(use_buffer(storage_, *bound.buffer, bound.offset, bound.size));
     work.index_buffer = resolved_index_buffer_;
     work.index_type = index_type_;
 }
@@ -185,10 +222,11 @@ void BindingState::check_ranges(const ferry_plugin_work& work) const {
     const auto check_reach = [](const Bound& bound, uint64_t first, uint64_t count, uint64_t stride, uint64_t reach,
                                 const char* what) {
         const uint64_t end = count != 0 ? (first + count - 1) * stride + reach : 0;
-        if (end > bound.size) {
-            invalid("{} {} from number {} reach byte {} of {}, past its end ({} bytes)", count, what, first,
-                    bound.offset + end, bound.buffer->label(), bound.buffer->size);
-        }
+        if (end <= bound.size) return;
+        const uint64_t limit = bound.offset + bound.size;
+        invalid("{} {} from number {} reach byte {} of {}, past {} ({} bytes)", count, what, first, bound.offset + end,
+                bound.buffer->label(), limit == bound.buffer->size ? "its end" : "the end of the range that is set",
+                limit);
     };
     const bool indexed = work.index_buffer != nullptr;
     if (indexed)

@@ -11,15 +11,16 @@ public:
 
     void set_pipeline(const Pipeline& pipeline);
     void bind(const ferry_binding& desc, const Buffer* buffer, const Texture* texture, const Sampler* sampler);
-    void set_vertex_buffer(uint32_t slot, const Buffer& buffer, uint64_t offset);
-    void set_index_buffer(const Buffer& buffer, uint64_t offset, ferry_index_type type);
+    /// In these two, a `size` of zero is the rest of the buffer.
+    void set_vertex_buffer(uint32_t slot, const Buffer& buffer, uint64_t offset, uint64_t size);
+    void set_index_buffer(const Buffer& buffer, uint64_t offset, uint64_t size, ferry_index_type type);
     void set_push_constants(const void* data, uint32_t size);
     /// A new pass may have as a target what is bound as a texture.
     void recheck() { resolved_ = nullptr; }
 
     /// Fills in the pipeline, bindings, push constants and vertex buffers. `pass` is null for a dispatch.
     void resolve(ferry_plugin_work& work, const Pass* pass);
-    void resolve_indices(ferry_plugin_work& work) const;
+    void resolve_indices(ferry_plugin_work& work);
     /// For a draw whose counts are known.
     void check_ranges(const ferry_plugin_work& work) const;
 
@@ -30,12 +31,13 @@ private:
         const Sampler* sampler = nullptr;
         uint64_t offset = 0;
         uint64_t size = 0;
-        uint32_t mip = 0;
+        Subresources named{0, 0, 0, 0}; ///< As given, so a count may be zero.
     };
 
     [[nodiscard]] ferry_plugin_binding resolve_buffer(const ShaderSlot& slot, const Bound& bound) const;
     [[nodiscard]] ferry_plugin_binding resolve_texture(const ShaderSlot& slot, const Bound& bound,
                                                        const Pass* pass) const;
+    [[nodiscard]] Subresources shown_part(const ShaderSlot& slot, const Bound& bound, const Pass* pass) const;
     void resolve_slots(const Pass* pass);
     void resolve_vertex_buffers();
 
@@ -54,7 +56,7 @@ private:
     const ferry_plugin_binding* resolved_index_buffer_ = nullptr;
 };
 
-/// The buffer from `offset` on, for `size` bytes.
-ferry_plugin_binding buffer_binding(const Buffer& buffer, uint64_t offset, uint64_t size);
+/// The buffer from `offset` on, for `size` bytes, which the list is noted as using.
+ferry_plugin_binding use_buffer(ListStorage& storage, const Buffer& buffer, uint64_t offset, uint64_t size);
 
 } // namespace ferry::host

@@ -7,23 +7,6 @@
 
 namespace ferry::host {
 
-CommandListPool::Lease::Lease(CommandListPool& pool, Device& device) : pool_(pool) {
-    const std::lock_guard lock(pool.mutex_);
-    if (pool.idle_.empty()) {
-        pool.all_.push_back(std::make_unique<CommandList>(device));
-        pool.idle_.reserve(pool.all_.capacity());
-        pool.idle_.push_back(pool.all_.back().get());
-    }
-    list_ = pool.idle_.back();
-    pool.idle_.pop_back();
-}
-
-CommandListPool::Lease::~Lease() {
-    list_->clear();
-    const std::lock_guard lock(pool_.mutex_);
-    pool_.idle_.push_back(list_);
-}
-
 void CommandList::start(const char* name) {
     const std::string_view given = checked_name(name);
     name_ = given.empty() ? storage_.keep_text(device_.name_for(Kind::Commands, nullptr)) : storage_.keep_text(given);
@@ -127,7 +110,7 @@ void CommandList::set_indirect(ferry_plugin_work& work, ferry_buffer handle, uin
     buffer.check_usage(FERRY_USAGE_INDIRECT);
     check_multiple(offset, sizeof(uint32_t), "offset");
     about([&] { return buffer.label(); }, [&] { check_range(offset, count * record_size, buffer.size); });
-    work.indirect = storage_.keep(buffer_binding(buffer, offset, count * record_size));
+    work.indirect = storage_.keep(use_buffer(storage_, buffer, offset, count * record_size));
     work.indirect_count = count;
 }
 
@@ -169,6 +152,11 @@ void CommandList::copy(const ferry_copy_desc* desc) {
         if (*region != nullptr) *region = storage_.keep(**region);
     }
     for (CheckedCopy::Side* side : {&checked.source, &checked.target}) {
+        if (side->region) {
+            storage_.use(*side->texture, Subresources::of(side->region->texels), side == &checked.target);
+        } else {
+            storage_.use(*side->buffer, checked.part_of(*side));
+        }
         storage_.hold(std::move(side->buffer));
         storage_.hold(std::move(side->texture));
     }
@@ -184,6 +172,8 @@ void CommandList::generate_mips(ferry_texture handle) {
              format.name);
     }
     if (texture.desc.mips == 1) return;
+    storage_.use(texture, {0, 1, 0, texture.desc.layers}, false);
+    storage_.use(texture, {1, texture.desc.mips - 1, 0, texture.desc.layers}, true);
     add(FERRY_COMMAND_GENERATE_MIPS,
         storage_.keep(ferry_plugin_binding{FERRY_INIT(ferry_plugin_binding), .texture = texture.native.get()}));
 }
@@ -195,6 +185,7 @@ ferry_plugin_fence CommandList::submit() {
     ferry_plugin_fence fence = 0;
     check(device_.tables.render.submit(device_.native(), name_, commands_.data(),
                                        static_cast<uint32_t>(commands_.size()), &fence));
+    storage_.note_arrivals(fence);
     return fence;
 }
 

@@ -12,6 +12,8 @@ public:
     void start(const char* name);
     /// Lets go of the objects that it used.
     void clear();
+    /// Whether it uses a fair share of the memory that it keeps.
+    [[nodiscard]] bool well_used() const { return storage_.well_used(); }
 
     /// Runs a command. Its failure spoils the list.
     template <typename Command>
@@ -67,29 +69,6 @@ private:
     std::optional<Pass> pass_;
     ferry_plugin_work state_{}; ///< The viewport, scissor and stencil reference.
     uint32_t open_labels_ = 0;
-};
-
-/// Keeps finished lists for their memory.
-class CommandListPool {
-public:
-    class Lease {
-    public:
-        Lease(CommandListPool& pool, Device& device);
-        Lease(const Lease&) = delete;
-        Lease& operator=(const Lease&) = delete;
-        ~Lease();
-
-        [[nodiscard]] CommandList& list() const { return *list_; }
-
-    private:
-        CommandListPool& pool_;
-        CommandList* list_;
-    };
-
-private:
-    std::mutex mutex_;
-    std::vector<std::unique_ptr<CommandList>> all_;
-    std::vector<CommandList*> idle_;
 };
 
 } // namespace ferry::host

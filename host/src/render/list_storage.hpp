@@ -31,8 +31,16 @@ public:
     Sampler* hold(Pin<Sampler> pin) { return hold_in(samplers_, std::move(pin)); }
     Pipeline* hold(Pin<Pipeline> pin) { return hold_in(pipelines_, std::move(pin)); }
 
-    /// Readies every resource for the submit.
+    /// Notes what a command uses of a resource that is held.
+    void use(const Resource& resource, Part part);
+    void use(const Texture& texture, const Subresources& subresources, bool writes);
+
+    /// Readies every part that the commands use for the submit.
     void prepare_resources(Device& device) const;
+    /// Notes that the list, which has that fence, fills the subresources that it writes.
+    void note_arrivals(ferry_plugin_fence fence) const;
+    /// Whether it uses a fair share of the memory that it keeps.
+    [[nodiscard]] bool well_used() const { return chunks_.size() <= 4 * std::max<size_t>(chunks_in_use_, 1); }
     void clear();
 
 private:
@@ -53,6 +61,8 @@ private:
     std::vector<std::unique_ptr<Chunk>> chunks_;
     size_t chunks_in_use_ = 0;
     size_t used_ = 0; ///< Of the last chunk in use.
+    std::vector<std::pair<const Resource*, Part>> used_parts_;
+    std::vector<std::pair<const Texture*, Part>> filled_parts_;
     std::vector<Pin<Buffer>> buffers_;
     std::vector<Pin<Texture>> textures_;
     std::vector<Pin<Sampler>> samplers_;

@@ -19,12 +19,13 @@ Pass::Pass(Device& device, ListStorage& storage, const ferry_pass_desc& desc)
         for_plugin->depth = storage.keep(attach(device, storage, read_desc(desc.depth, "depth"), layout.depth, true));
 }
 
-bool Pass::draws_to(const Texture* texture) const {
-    return std::any_of(targets_.begin(), targets_.begin() + target_count_,
-                       [texture](const Target& target) { return target.texture == texture; });
+bool Pass::draws_to(const Texture* texture, const Subresources& subresources) const {
+    return std::any_of(targets_.begin(), targets_.begin() + target_count_, [&](const Target& target) {
+        return target.texture == texture && subresources.overlaps({target.mip, 1, target.layer, 1});
+    });
 }
 
-void Pass::add_target(const Texture& texture, uint32_t mip, uint32_t layer) {
+void Pass::add_target(ListStorage& storage, const Texture& texture, uint32_t mip, uint32_t layer) {
     texture.check_usage(FERRY_USAGE_TARGET);
     if (mip >= texture.desc.mips || layer >= texture.desc.layers) {
         invalid("{} has {} mips and {} layers, so no mip {} of layer {}", texture.label(), texture.desc.mips,
@@ -45,6 +46,7 @@ void Pass::add_target(const Texture& texture, uint32_t mip, uint32_t layer) {
     if (std::find(targets_.begin(), targets_.end(), target) != targets_.end())
         invalid("{} is attached twice", texture.label());
     targets_[target_count_++] = target;
+    storage.use(texture, {mip, 1, layer, 1}, true);
 }
 
 ferry_plugin_attachment Pass::attach(Device& device, ListStorage& storage, const ferry_attachment& desc,
@@ -62,7 +64,7 @@ ferry_plugin_attachment Pass::attach(Device& device, ListStorage& storage, const
     format = texture.desc.format;
     if (facts_of(format).is_depth() != depth)
         invalid("{} is {}, not a {} texture", texture.label(), facts_of(format).name, depth ? "depth" : "colour");
-    add_target(texture, desc.mip, desc.layer);
+    add_target(storage, texture, desc.mip, desc.layer);
     if (texture.desc.samples != layout.samples)
         invalid("{} has {} samples, and the first attachment has {}", texture.label(), texture.desc.samples,
                 layout.samples);
@@ -73,7 +75,7 @@ ferry_plugin_attachment Pass::attach(Device& device, ListStorage& storage, const
             invalid("to receive a resolve, {} needs one sample and the format {}", resolve->label(),
                     facts_of(format).name);
         }
-        add_target(*resolve, 0, 0);
+        add_target(storage, *resolve, 0, 0);
     }
     return {FERRY_INIT(ferry_plugin_attachment), .desc = storage.keep(desc), .texture = texture.native.get(),
             .resolve = resolve != nullptr ? resolve->native.get() : nullptr};

@@ -13,12 +13,12 @@ public:
     ferry_plugin_pass* for_plugin;
     TargetLayout layout;
 
-    [[nodiscard]] bool draws_to(const Texture* texture) const;
+    [[nodiscard]] bool draws_to(const Texture* texture, const Subresources& subresources) const;
 
 private:
     ferry_plugin_attachment attach(Device& device, ListStorage& storage, const ferry_attachment& desc,
                                    ferry_format& format, bool depth);
-    void add_target(const Texture& texture, uint32_t mip, uint32_t layer);
+    void add_target(ListStorage& storage, const Texture& texture, uint32_t mip, uint32_t layer);
 
     struct Target {
         const Texture* texture;

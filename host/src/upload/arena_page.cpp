@@ -10,9 +10,10 @@ constexpr uint64_t kSealUnit = 256;
 
 ArenaPage::ArenaPage(const BackendDevice& device, const std::string& name, uint64_t bytes)
     : capacity(bytes), device_(device) {
-    const ferry_buffer_desc desc{
-        FERRY_INIT(ferry_buffer_desc), .usage = kBufferUsages,        .size = bytes,
-        .name = name.c_str(),          .memory = FERRY_MEMORY_UPLOAD, .flags = FERRY_UNINITIALIZED};
+    ferry_buffer_desc desc{FERRY_INIT(ferry_buffer_desc), .usage = kBufferUsages,        .size = bytes,
+                           .name = name.c_str(),          .memory = FERRY_MEMORY_UPLOAD, .flags = FERRY_UNINITIALIZED};
+    // An arena's calls do not wait for memory, and its pages do not stay for long.
+    if (device.has(FERRY_INTERFACE_MEMORY)) desc.flags |= uint32_t{FERRY_NO_WAIT} | FERRY_PLUGIN_MAY_SPILL;
     ferry_plugin_buffer* made = nullptr;
     ferry_plugin_fence ignored = 0; // Mapping waits for the buffer's work.
     check(device.tables.upload.buffer_create(device.native(), &desc, &made, &ignored));

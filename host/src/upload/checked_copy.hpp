@@ -26,6 +26,9 @@ public:
     [[nodiscard]] std::string label() const {
         return fmt::format("copy from {} to {}", source.resource().label(), target.resource().label());
     }
+    [[nodiscard]] Part part_of(const Side& side) const {
+        return side.region ? side.texture->part(*side.region) : Part::sized(side.offset, size_);
+    }
     /// Its regions point into this object.
     [[nodiscard]] ferry_plugin_copy for_plugin() const;
 

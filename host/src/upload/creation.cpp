@@ -5,6 +5,14 @@
 namespace ferry::host {
 namespace {
 
+constexpr uint32_t kPriorities = FERRY_LOW_PRIORITY | FERRY_HIGH_PRIORITY;
+
+void check_priority(const BackendDevice& device, uint32_t flags) {
+    if (!has_any(flags, kPriorities)) return;
+    if ((flags & kPriorities) == kPriorities) invalid("give FERRY_LOW_PRIORITY or FERRY_HIGH_PRIORITY, not both");
+    about([] { return "a priority"; }, [&] { device.require(FERRY_INTERFACE_MEMORY); });
+}
+
 void check_data_flags(uint32_t flags, const void* data) {
     if (data == nullptr && has_any(flags, FERRY_BORROW | FERRY_IMPORT))
         invalid("FERRY_BORROW and FERRY_IMPORT need data");
@@ -90,8 +98,8 @@ ferry_plugin_fence write_mips(Device& device, const ferry_texture_desc& given, c
     for (uint32_t mip = mips; mip-- > 0;) {
         const Region region = initial_region(given, texture, mip);
         start = mip == 0 ? 0 : start - region.span();
-        fence = device.join(fence, write_texture(device, texture, region,
-                                                 static_cast<const std::byte*>(given.data) + start, given.flags));
+        const std::byte* data = static_cast<const std::byte*>(given.data) + start;
+        fence = device.join(fence, filled(texture, region, write_texture(device, texture, region, data, given.flags)));
     }
     return fence;
 }
@@ -100,7 +108,8 @@ ferry_plugin_fence write_mips(Device& device, const ferry_texture_desc& given, c
 
 ferry_buffer_desc complete_desc(const BackendDevice& device, const ferry_buffer_desc& given, Buffer& buffer) {
     check_flags(given.usage, kBufferUsages, "usage");
-    check_flags(given.flags, FERRY_NO_WAIT | FERRY_BORROW | FERRY_UNINITIALIZED | FERRY_IMPORT, "flags");
+    check_flags(given.flags, FERRY_NO_WAIT | FERRY_BORROW | FERRY_UNINITIALIZED | FERRY_IMPORT | kPriorities, "flags");
+    check_priority(device, given.flags);
     check_at_most(given.memory, FERRY_MEMORY_READBACK, "memory");
     if (given.size == 0) invalid("size is 0; a buffer has at least one byte");
     check_at_most(given.size, device.info.max_buffer_size, "size");
@@ -112,17 +121,20 @@ ferry_buffer_desc complete_desc(const BackendDevice& device, const ferry_buffer_
     buffer.usage = given.usage;
     buffer.size = given.size;
     buffer.memory = given.memory;
+    const uint32_t passed =
+        FERRY_UNINITIALIZED | (device.has(FERRY_INTERFACE_MEMORY) ? FERRY_NO_WAIT | kPriorities : 0);
     return {FERRY_INIT(ferry_buffer_desc),
             .usage = given.usage,
             .size = given.size,
             .name = buffer.name.c_str(),
             .memory = given.memory,
-            .flags = given.data != nullptr ? uint32_t{FERRY_UNINITIALIZED} : given.flags & FERRY_UNINITIALIZED};
+            .flags = (given.flags & passed) | (given.data != nullptr ? uint32_t{FERRY_UNINITIALIZED} : 0)};
 }
 
 ferry_texture_desc complete_desc(const BackendDevice& device, const ferry_texture_desc& given, Texture& texture) {
     check_flags(given.usage, FERRY_USAGE_SAMPLED | FERRY_USAGE_STORAGE | FERRY_USAGE_TARGET, "usage");
-    check_flags(given.flags, FERRY_NO_WAIT | FERRY_BORROW | FERRY_UNINITIALIZED, "flags");
+    check_flags(given.flags, FERRY_NO_WAIT | FERRY_BORROW | FERRY_UNINITIALIZED | kPriorities, "flags");
+    check_priority(device, given.flags);
     check_data_flags(given.flags, given.data);
     ferry_texture_desc& desc = texture.desc = given;
     texture.usage = desc.usage = or_default(desc.usage, FERRY_USAGE_SAMPLED);
@@ -131,9 +143,10 @@ ferry_texture_desc complete_desc(const BackendDevice& device, const ferry_textur
     desc.data = nullptr;
     desc.data_size = desc.row_pitch = 0;
     desc.name = texture.name.c_str();
-    desc.flags &= FERRY_NO_WAIT | FERRY_UNINITIALIZED;
+    desc.flags &= FERRY_NO_WAIT | FERRY_UNINITIALIZED | kPriorities;
     complete_shape(device.info, desc);
     check_format_support(device.format(desc.format), desc);
+    texture.arrivals = Arrivals(desc);
     return desc;
 }
 

@@ -7,6 +7,7 @@ namespace {
 
 constexpr uint32_t kMostFrames = 16;
 constexpr uint32_t kPointerAlignment = 16;
+constexpr uint32_t kLightFramesToShrink = 64;
 
 uint32_t checked_alignment(uint32_t alignment) {
     if (!std::has_single_bit(alignment)) invalid("alignment {} is not a power of two", alignment);
@@ -23,7 +24,7 @@ FrameArena::FrameArena(BackendDevice& device, HandleTable<Buffer>& buffers, cons
       flags_(desc.flags),
       least_alignment_(std::max({kPointerAlignment, device.info.uniform_alignment, device.info.storage_alignment})),
       default_alignment_(checked_alignment(or_default(desc.alignment, 256))),
-      capacity_(or_default(desc.capacity, kMiB)) {
+      least_capacity_(or_default(desc.capacity, kMiB)) {
     about([this] { return "create " + label(); },
           [&] {
               check_flags(flags_, FERRY_ARENA_FIXED | FERRY_ARENA_DIAGNOSTIC | FERRY_ARENA_POISON, "flags");
@@ -40,8 +41,8 @@ void FrameArena::check_open() const {
 
 bool FrameArena::await_region(uint64_t timeout_ns) {
     // Frame start is also when finished work is recycled.
-    check(device_.tables.fence.flush(device_.native(), nullptr));
     const Deadline deadline(timeout_ns);
+    device_.flush(nullptr, timeout_ns);
     return std::all_of(region().begin(), region().end(),
                        [&deadline](const auto& page) { return page->map(deadline.left()); });
 }
@@ -56,6 +57,7 @@ bool FrameArena::begin(uint64_t timeout_ns) {
     std::optional<Error> failure;
     try {
         free = await_region(timeout_ns);
+        if (free) fit_region();
     } catch (...) {
         failure = current_error();
     }
@@ -67,10 +69,16 @@ bool FrameArena::begin(uint64_t timeout_ns) {
     return free;
 }
 
-void FrameArena::remake(Pages& pages) {
+// Runs without the lock: while the state is Waiting, no other call touches the regions or the capacity.
+void FrameArena::fit_region() {
+    Pages& pages = region();
+    if (has(FERRY_ARENA_POISON)) {
+        for (const auto& page : pages) note_change(page->broken_seal(), "was written after its frame had ended");
+    }
     std::shared_ptr<ArenaPage> only = pages.front();
+    if (pages.size() == 1 && only->capacity == capacity_) return;
     try {
-        only = std::make_shared<ArenaPage>(device_, name_, capacity_);
+        if (only->capacity != capacity_) only = std::make_shared<ArenaPage>(device_, name_, capacity_);
     } catch (const Error& error) {
         // One huge frame must not stop all later ones, which the old page may well hold.
         if (error.code() != FERRY_ERROR_OUT_OF_MEMORY) throw;
@@ -80,13 +88,22 @@ void FrameArena::remake(Pages& pages) {
     pages = {only};
 }
 
-void FrameArena::open_region() {
-    Pages& pages = region();
-    if (has(FERRY_ARENA_POISON)) {
-        for (const auto& page : pages) note_change(page->broken_seal(), "was written after its frame had ended");
+void FrameArena::note_use(uint64_t bytes) {
+    if (capacity_ == least_capacity_ || bytes > capacity_ / 4) {
+        light_frames_ = 0;
+        heaviest_light_use_ = 0;
+        return;
     }
-    if (pages.size() > 1 || pages.front()->capacity < capacity_) remake(pages);
-    open_page(pages.front());
+    heaviest_light_use_ = std::max(heaviest_light_use_, bytes);
+    const uint64_t warnings = device_.memory_warnings();
+    const bool memory_is_short = std::exchange(memory_warnings_, warnings) != warnings;
+    if (++light_frames_ < kLightFramesToShrink && !memory_is_short) return;
+    capacity_ = std::max(least_capacity_, 2 * std::exchange(heaviest_light_use_, 0));
+    light_frames_ = 0;
+}
+
+void FrameArena::open_region() {
+    open_page(region().front());
     calls_ = bytes_ = 0;
     last_.last_size = last_.last_offset = 0;
     last_.last_tag[0] = '\0';
@@ -128,16 +145,17 @@ ferry_allocation FrameArena::allocate(uint64_t size, uint32_t alignment, std::st
                  "{} bytes aligned to {} do not fit: {} of {} are left; raise the capacity or drop FERRY_ARENA_FIXED",
                  size, aligned_to, page.capacity - page.used(), page.capacity);
         }
+        const uint64_t page_size = std::max(capacity_, size);
         lock.unlock();
-        grow(&page, size, tag);
+        grow(&page, page_size, size, tag);
     }
 }
 
-void FrameArena::grow(const ArenaPage* full, uint64_t size, std::string_view tag) {
+void FrameArena::grow(const ArenaPage* full, uint64_t page_size, uint64_t size, std::string_view tag) {
+    const auto page = std::make_shared<ArenaPage>(device_, name_, page_size);
     const std::unique_lock lock(mutex_);
     check_open();
     if (region().back().get() != full) return;
-    const auto page = std::make_shared<ArenaPage>(device_, name_, std::max(capacity_, size));
     region().reserve(region().size() + 1);
     open_page(page);
     region().push_back(page);
@@ -182,7 +200,7 @@ void FrameArena::close_handles() {
 }
 
 void FrameArena::end(ferry_arena_metrics* metrics) {
-    const std::unique_lock lock(mutex_);
+    std::unique_lock lock(mutex_);
     check_open();
     close_handles();
     const Pages& pages = region();
@@ -204,8 +222,11 @@ void FrameArena::end(ferry_arena_metrics* metrics) {
     if (metrics != nullptr) write_info(metrics, last_, "metrics");
     ended_totals_ = std::exchange(totals_, {});
     for (const auto& page : pages) page->unmap();
-    check(device_.tables.fence.flush(device_.native(), nullptr));
-    if (!change_.empty()) throw Error(FERRY_ERROR_BAD_DATA, std::exchange(change_, {}));
+    note_use(last_.peak_offset);
+    const std::string change = std::exchange(change_, {});
+    lock.unlock();
+    device_.flush(nullptr);
+    if (!change.empty()) throw Error(FERRY_ERROR_BAD_DATA, change);
 }
 
 std::vector<ferry_arena_tag> FrameArena::tags() {

@@ -12,7 +12,8 @@ namespace ferry::host {
 /// A bump allocator with one region for each frame in flight.
 ///
 /// A region is one page. A frame that overflows gets more pages, and each region is remade as one larger page when its
-/// turn comes. Every frame has buffer handles of its own, which is what makes an earlier frame's allocation stale.
+/// turn comes. After many light frames, or when memory is short, the regions are remade smaller in the same way. Every
+/// frame has buffer handles of its own, which is what makes an earlier frame's allocation stale.
 class FrameArena {
 public:
     FrameArena(BackendDevice& device, HandleTable<Buffer>& buffers, const ferry_arena_desc& desc);
@@ -41,11 +42,12 @@ private:
     Pages& region() { return regions_[frames_ended_ % regions_.size()]; }
     void check_open() const;
     bool await_region(uint64_t timeout_ns);
-    void remake(Pages& pages);
+    void fit_region();
     void open_region();
+    void note_use(uint64_t bytes);
     void open_page(const std::shared_ptr<ArenaPage>& page);
     void close_handles();
-    void grow(const ArenaPage* full, uint64_t size, std::string_view tag);
+    void grow(const ArenaPage* full, uint64_t page_size, uint64_t size, std::string_view tag);
     void record(const ArenaPage& page, uint64_t offset, uint64_t size, std::string_view tag);
     void note_change(std::optional<uint64_t> offset, const char* what);
 
@@ -56,10 +58,15 @@ private:
     const uint64_t least_alignment_;
     const uint64_t default_alignment_;
 
-    /// Allocations share this lock, and so do not block each other. Nothing holds it while waiting for the GPU.
+    /// Allocations share this lock, and so do not block each other. Nothing holds it across a flush, a driver
+    /// allocation or a wait for the GPU.
     std::shared_mutex mutex_;
     State state_ = State::Closed;
-    uint64_t capacity_;
+    const uint64_t least_capacity_;
+    uint64_t capacity_ = least_capacity_;
+    uint32_t light_frames_ = 0; ///< How many in a row have used little of `capacity_`.
+    uint64_t heaviest_light_use_ = 0;
+    uint64_t memory_warnings_ = 0;
     std::vector<Pages> regions_;
     uint64_t frames_ended_ = 0;
     uint32_t growths_ = 0;

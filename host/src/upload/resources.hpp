@@ -3,6 +3,7 @@
 
 #include "base/handle_table.hpp"
 #include "device/backend_device.hpp"
+#include "upload/arrivals.hpp"
 #include "upload/region.hpp"
 
 namespace ferry::host {
@@ -39,6 +40,7 @@ public:
     Resource(Kind resource_kind, std::string resource_name) : kind(resource_kind), name(std::move(resource_name)) {}
 
     const Kind kind;
+    bool wrapped = false; ///< The application allocated it.
     uint32_t usage = 0;
     std::atomic<uint32_t> queued_streams{0};
     std::atomic<uint32_t> mapped_access{0};
@@ -64,7 +66,7 @@ public:
     uint64_t size = 0;
     ferry_memory memory = FERRY_MEMORY_DEVICE;
     BufferOrigin origin = BufferOrigin::Created;
-    std::atomic<bool> has_shortcuts{false};
+    std::atomic<uint64_t> shortcut_epoch{0}; ///< The latest in which a thread was given a shortcut to it.
 
     void check_writable() const {
         if (origin == BufferOrigin::Imported) invalid("{} is imported, and so read-only", label());
@@ -79,6 +81,9 @@ public:
 
     PluginObject<ferry_plugin_texture> native;
     ferry_texture_desc desc{}; ///< Complete, and without its data.
+    mutable Arrivals arrivals;
+
+    [[nodiscard]] Part part(const Region& region) const { return Subresources::of(region.texels).part(desc); }
 };
 
 struct Reservation {

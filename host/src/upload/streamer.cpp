@@ -1,15 +1,17 @@
 #include "upload/streamer.hpp"
 
-#include "upload/writes.hpp"
-
 namespace ferry::host {
 namespace {
 
-// Small enough to copy on one core, and to let a more urgent stream or a pull get in soon.
-constexpr uint64_t kStreamPiece = kMiB;
 // Polling a fence submits its batch, so while there is more to upload it is done only this often.
 constexpr uint32_t kPiecesBetweenPolls = 16;
 constexpr auto kPollInterval = std::chrono::milliseconds(1);
+// After the plugin has turned a piece down. It is about the time that a GPU takes to copy a few.
+constexpr auto kRetryInterval = std::chrono::microseconds(250);
+// A round of polls gives up after this many unfinished fences, so that it takes no longer with more of them.
+constexpr uint32_t kMostUnfinishedPolls = 16;
+// A call that does not wait still lets the streaming thread finish its piece, unless the driver holds that up.
+constexpr uint64_t kLongestPieceNs = 50'000'000;
 
 } // namespace
 
@@ -22,114 +24,135 @@ Streamer::~Streamer() {
     if (thread_.joinable()) thread_.join();
 }
 
-void Streamer::enqueue(StreamJob job, ferry_stream* handle) {
-    Resource& target = job.target();
-    const Lock lock(mutex_);
-    if (!thread_.joinable()) thread_ = std::thread([this] { run(); });
-    Stream* stream = nullptr;
-    const uint64_t id = streams_.make([&stream](Stream& made) { stream = &made; }, std::move(job));
-    stream->handle = id;
-    stream->serial = ++last_serial_;
-    unended_.insert(stream->serial);
-    by_urgency_.emplace(stream->urgency(), stream);
-    by_resource_[&target].push_back(stream);
-    ++target.queued_streams;
-    if (handle != nullptr) handle->id = id;
+void Streamer::enqueue(std::unique_ptr<Stream> stream, ferry_stream* handle) {
+    Stream& queued = *stream;
+    queued.priority = queued.desc.priority;
+    queued.handle = streams_.emplace(std::move(stream));
+    try {
+        const Lock lock(mutex_);
+        if (!thread_.joinable()) thread_ = std::thread([this] { run(); });
+        queued.serial = ++last_serial_;
+        std::set<uint64_t> serial{queued.serial};
+        queue_.add(queued);
+        unended_.merge(serial);
+        if (handle != nullptr) handle->id = queued.handle;
+    } catch (...) {
+        streams_.destroy(queued.handle);
+        throw;
+    }
     work_.notify_one();
 }
 
-void Streamer::dequeue(Stream& stream) {
-    Resource& target = stream.job.target();
-    const auto queue = by_resource_.find(&target);
-    queue->second.erase(std::find(queue->second.begin(), queue->second.end(), &stream));
-    if (queue->second.empty()) by_resource_.erase(queue);
-    by_urgency_.erase(stream.urgency());
+StreamTarget Streamer::dequeue(Stream& stream) {
+    if (!stream.complete() && !stream.failure) {
+        stream.failure.emplace(FERRY_CANCELLED,
+                               fmt::format("the stream to {} was cancelled", stream.target.resource().label()));
+    }
+    if (stream.region) {
+        Arrivals& arrivals = stream.target.texture->arrivals;
+        stream.failure ? arrivals.abandon(stream.part) : arrivals.expect(stream.part, stream.fence);
+    }
+    queue_.remove(stream);
     stream.queued = false;
-    landing_.push_back(&stream);
-    --target.queued_streams;
+    const ferry_plugin_fence fence = stream.failure ? 0 : stream.fence;
+    if (landings_.empty() || landings_.back().fence != fence) landings_.push_back({fence, {}});
+    landings_.back().streams.push_back(&stream);
     work_.notify_one();
+    return std::move(stream.target);
 }
 
-void Streamer::cancel_locked(Stream& stream) {
+StreamTarget Streamer::cancel_locked(Stream& stream) {
     stream.cancelled = true;
-    if (stream.queued && !stream.uploading) dequeue(stream);
+    return stream.queued && !stream.uploading ? dequeue(stream) : StreamTarget();
 }
 
 void Streamer::cancel(ferry_stream handle) {
-    const Pin<Stream> stream = streams_.pin(handle.id);
-    const Lock lock(mutex_);
-    cancel_locked(*stream);
+    const auto stream = streams_.pin(handle.id);
+    Lock lock(mutex_);
+    const StreamTarget target = cancel_locked(**stream);
+    lock.unlock();
 }
 
-void Streamer::cancel_all_for(Resource& resource) {
+void Streamer::cancel_all_for(const Resource& resource) {
     if (resource.queued_streams == 0) return;
     Lock lock(mutex_);
-    const auto queue = by_resource_.find(&resource);
-    if (queue == by_resource_.end()) return;
-    const std::deque<Stream*> streams = queue->second;
-    for (Stream* stream : streams) cancel_locked(*stream);
-    // A flush after this must cover the piece under way, or the caller could free a wrapped resource beneath it.
-    progress_.wait(lock, [&] { return in_hand_ != &resource; });
+    // The caller holds the resource, so none of these is the last hold on it.
+    for (Stream* stream : queue_.all_for(&resource)) static_cast<void>(cancel_locked(*stream));
+    // The piece under way holds the resource's memory, which the caller's next resource may need. And a flush after
+    // this must cover that piece, or the caller could free a wrapped resource beneath it.
+    const auto let_go = [&] { return in_hand_ != &resource; };
+    if (resource.wrapped) return progress_.wait(lock, let_go);
+    progress_.wait_for(lock, std::chrono::nanoseconds(kLongestPieceNs), let_go);
 }
 
 void Streamer::set_budget(uint64_t bytes) {
     Lock lock(mutex_);
     budget_ = bytes;
     spent_ = 0;
-    const bool wake = bytes != 0 && !by_urgency_.empty();
+    const bool wake = bytes != 0 && !queue_.empty();
     lock.unlock();
     if (wake) work_.notify_one();
 }
 
-uint64_t Streamer::largest_piece() const {
-    return std::min(kStreamPiece, device_.info.staging_limit / 4);
+uint64_t Streamer::largest_piece(const Stream& stream) const {
+    return std::min(stream.usual_piece_bytes(), device_.info.staging_limit / 4);
 }
 
-ferry_plugin_fence Streamer::write_piece(const Stream& stream, uint64_t size, uint32_t flags) {
-    const StreamJob& job = stream.job;
-    const auto* data = static_cast<const std::byte*>(job.desc.data);
-    if (!job.region)
-        return write_buffer(device_, *job.buffer, job.desc.offset + stream.progress, data + stream.progress, size,
-                            flags);
-    return write_texture(device_, *job.texture, job.region->part(stream.progress, size),
-                         data + job.region->offset_of_row(stream.progress), flags);
-}
-
-std::optional<Error> Streamer::upload_piece(Lock& lock, Stream& stream, uint64_t size, bool may_wait) {
+std::optional<Error> Streamer::upload_piece(Lock& lock, Stream& stream, uint64_t units, uint32_t flags) {
     // One row of a texture can be too large to ever fit without waiting.
-    const uint32_t flags = may_wait || size > device_.info.staging_limit / 2 ? 0 : uint32_t{FERRY_NO_WAIT};
+    if (units * stream.unit_bytes() > device_.info.staging_limit / 2) flags = 0;
     std::optional<Error> error;
     stream.uploading = true;
     lock.unlock();
     try {
-        about([&] { return "stream to " + stream.job.target().label(); },
-              [&] { stream.fence = device_.join(stream.fence, write_piece(stream, size, flags)); });
+        about([&] { return "stream to " + stream.target.resource().label(); },
+              [&] { stream.fence = device_.join(stream.fence, stream.write_piece(device_, units, flags)); });
     } catch (...) {
         error = current_error();
     }
     lock.lock();
     stream.uploading = false;
-    if (!error) stream.progress += size / stream.unit();
-    if (error && error->code() != FERRY_WOULD_BLOCK) stream.failure = std::exchange(error, std::nullopt);
-    if (stream.complete() || stream.cancelled || stream.failure) dequeue(stream);
+    if (!error) {
+        stream.progress += units;
+    } else if (error->code() != FERRY_WOULD_BLOCK) {
+        stream.failure = error;
+    }
+    if (stream.complete() || stream.cancelled || stream.failure) {
+        StreamTarget target = dequeue(stream);
+        lock.unlock();
+        target = {};
+        lock.lock();
+    }
     progress_.notify_all();
+    if (!is_own_thread()) work_.notify_one();
     return error;
 }
 
-// `resource` is only a key here: once the lock has been dropped, it may be gone.
-bool Streamer::pull_locked(Lock& lock, Resource* resource, uint64_t mark, const Deadline& deadline) {
+bool Streamer::pull_locked(Lock& lock, StreamQueue::Need need, const Deadline& deadline) {
     const bool forever = deadline.left() == FERRY_FOREVER;
-    for (auto queue = by_resource_.find(resource); queue != by_resource_.end(); queue = by_resource_.find(resource)) {
-        Stream& first = *queue->second.front();
-        if (first.serial > mark) break;
+    const Deadline patience(deadline.left() == 0 ? kLongestPieceNs : 0);
+    // A stream may overlap earlier streams outside the part. Those come first, and so on.
+    for (std::vector<StreamQueue::Need> later;;) {
+        Stream* const stream = queue_.find(need);
+        if (stream == nullptr) {
+            if (later.empty()) return true;
+            need = later.back();
+            later.pop_back();
+            continue;
+        }
+        const StreamQueue::Need first{need.resource, stream->part, stream->serial};
+        if (!stream->unblocked && queue_.find(first) != nullptr) {
+            later.push_back(std::exchange(need, first));
+            continue;
+        }
         // The streaming thread's piece ends soon. Another puller's may be waiting for the GPU.
-        const bool ends_soon = in_hand_ == resource;
-        if (!first.uploading) {
-            const std::optional<Error> no_room =
-                upload_piece(lock, first, first.piece_size(forever ? UINT64_MAX : largest_piece()), forever);
-            if (first.failure) throw Error(*first.failure);
-            if (!no_room) continue;
-            if (forever) throw Error(*no_room);
+        const bool ends_soon = stream->uploading && in_hand_ == need.resource && patience.left() != 0;
+        if (!stream->uploading) {
+            const uint64_t units = stream->next_piece(forever ? UINT64_MAX : largest_piece(*stream));
+            const std::optional<Error> error =
+                upload_piece(lock, *stream, units, forever ? 0 : uint32_t{FERRY_NO_WAIT});
+            if (!error) continue;
+            if (forever || error->code() != FERRY_WOULD_BLOCK) throw Error(*error);
         }
         if (!ends_soon && deadline.left() == 0) return false;
         ++pullers_;
@@ -137,24 +160,31 @@ bool Streamer::pull_locked(Lock& lock, Resource* resource, uint64_t mark, const 
         --pullers_;
         work_.notify_one();
     }
-    return true;
 }
 
-bool Streamer::pull(Resource& resource, uint64_t timeout_ns) {
+bool Streamer::pull(const Resource& resource, Part part, uint64_t timeout_ns) {
     Lock lock(mutex_);
-    return pull_locked(lock, &resource, last_serial_, Deadline(timeout_ns));
+    return pull_locked(lock, {&resource, part, last_serial_ + 1}, Deadline(timeout_ns));
 }
 
 std::optional<uint64_t> Streamer::pull_all(const Deadline& deadline) {
     Lock lock(mutex_);
     const uint64_t mark = last_serial_;
-    std::vector<Resource*> resources;
-    resources.reserve(by_urgency_.size());
-    for (const auto& [urgency, stream] : by_urgency_) resources.push_back(&stream->job.target());
-    for (Resource* resource : resources) {
-        if (!pull_locked(lock, resource, mark, deadline)) return std::nullopt;
+    for (const StreamQueue::Need& need : queue_.needs()) {
+        if (!pull_locked(lock, need, deadline)) return std::nullopt;
     }
     return mark;
+}
+
+uint32_t Streamer::queued_mips(const Texture& texture, const Subresources& wanted) {
+    if (texture.queued_streams == 0) return 0;
+    const Lock lock(mutex_);
+    uint32_t mips = 0;
+    for (uint32_t nth = 0; nth < wanted.mips; ++nth) {
+        if (queue_.find({&texture, wanted.part(texture.desc, nth), UINT64_MAX}) != nullptr)
+            mips |= 1U << (wanted.mip + nth);
+    }
+    return mips;
 }
 
 bool Streamer::await_callbacks(uint64_t mark, const Deadline& deadline) {
@@ -168,50 +198,55 @@ bool Streamer::await_callbacks(uint64_t mark, const Deadline& deadline) {
     return true;
 }
 
-Streamer::Stream* Streamer::next_within_budget() {
+Stream* Streamer::next_within_budget() {
     // Standing back for a moment lets a thread that needs a stream now take it over.
     if (pullers_ != 0 || spent_ >= budget_) return nullptr;
-    for (const auto& [urgency, wanted] : by_urgency_) {
-        // Earlier streams to the same resource go first, and so inherit the priority.
-        Stream* first = by_resource_.at(&wanted->job.target()).front();
-        if (first->uploading) continue;
-        return spent_ == 0 || first->unit() <= budget_ - spent_ ? first : nullptr;
-    }
-    return nullptr;
+    Stream* const stream = queue_.most_urgent();
+    return stream != nullptr &&
+                   (spent_ == 0 || std::min(stream->least_piece_bytes(), largest_piece(*stream)) <= budget_ - spent_)
+               ? stream
+               : nullptr;
 }
 
-// Only this thread takes streams off `landing_`, so the iterator survives while the lock is dropped.
-void Streamer::run_callbacks(Lock& lock, uint64_t timeout_ns) {
-    ferry_plugin_fence unfinished = 0;
-    for (auto place = landing_.begin(); place != landing_.end();) {
-        Stream& stream = **place;
-        if (unfinished != 0 && stream.fence == unfinished && stream.complete()) {
-            ++place;
-            continue;
-        }
+/// Runs the landing's callbacks and removes it, unless its fence is unfinished. Returns whether it did.
+bool Streamer::land(Lock& lock, Landings::iterator landing, uint64_t timeout_ns) {
+    std::optional<Error> failure;
+    bool done = landing->fence == 0;
+    lock.unlock();
+    try {
+        done = done || device_.wait(landing->fence, timeout_ns);
+    } catch (...) {
+        failure = current_error();
+    }
+    lock.lock();
+    if (!done && !failure) return false;
+
+    const std::vector<Stream*> streams = std::move(landing->streams);
+    if (resume_ == landing) ++resume_;
+    landings_.erase(landing);
+    for (const Stream* stream : streams) {
         lock.unlock();
-        const ferry_result result = guarded([&]() -> ferry_result {
-            if (stream.failure) throw Error(*stream.failure);
-            if (!stream.complete())
-                fail(FERRY_CANCELLED, "the stream to {} was cancelled", stream.job.target().label());
-            return device_.wait(stream.fence, timeout_ns) ? FERRY_OK : FERRY_TIMEOUT;
-        });
-        if (result == FERRY_TIMEOUT) {
-            unfinished = stream.fence;
-            lock.lock();
-            ++place;
-            continue;
-        }
-        const ferry_stream_desc desc = stream.job.desc;
-        const ferry_stream handle{stream.handle};
-        const uint64_t serial = stream.serial;
+        const std::optional<Error>& outcome = stream->failure ? stream->failure : failure;
+        if (outcome) set_last_error(outcome->what());
+        const ferry_result result = outcome ? outcome->code() : FERRY_OK;
+        const ferry_stream_desc desc = stream->desc;
+        const ferry_stream handle{stream->handle};
+        const uint64_t serial = stream->serial;
         streams_.destroy(handle.id);
         if (desc.on_done != nullptr) desc.on_done(desc.user, handle, result);
         lock.lock();
-        place = landing_.erase(place);
         unended_.erase(serial);
         progress_.notify_all();
     }
+    return true;
+}
+
+/// Returns where it stopped.
+Streamer::Landings::iterator Streamer::land_some(Lock& lock, Landings::iterator from, uint64_t timeout_ns) {
+    for (uint32_t unfinished = 0; from != landings_.end() && unfinished < kMostUnfinishedPolls;) {
+        if (!land(lock, from++, timeout_ns)) ++unfinished;
+    }
+    return from;
 }
 
 bool Streamer::upload_some(Lock& lock) {
@@ -219,12 +254,16 @@ bool Streamer::upload_some(Lock& lock) {
         Stream* stream = next_within_budget();
         if (stream == nullptr) break;
         // Charged up front, so that a piece under way is not counted against the next frame.
-        const uint64_t size = stream->piece_size(std::min(largest_piece(), budget_ - spent_));
+        const uint64_t units = stream->next_piece(std::min(largest_piece(*stream), budget_ - spent_));
+        const uint64_t size = units * stream->unit_bytes();
         if (budget_ != UINT64_MAX) spent_ += size;
-        in_hand_ = &stream->job.target();
-        const bool no_room = upload_piece(lock, *stream, size, false).has_value();
+        uint32_t flags = FERRY_NO_WAIT;
+        if (device_.has(FERRY_INTERFACE_PARTS))
+            flags |= FERRY_PLUGIN_BACKGROUND | (budget_ == UINT64_MAX ? uint32_t{FERRY_PLUGIN_PACED} : 0);
+        in_hand_ = &stream->target.resource();
+        const std::optional<Error> error = upload_piece(lock, *stream, units, flags);
         in_hand_ = nullptr;
-        if (!no_room) continue;
+        if (!error || error->code() != FERRY_WOULD_BLOCK) continue;
         spent_ -= std::min(spent_, size);
         return false;
     }
@@ -233,20 +272,24 @@ bool Streamer::upload_some(Lock& lock) {
 
 void Streamer::run() {
     thread_id_ = std::this_thread::get_id();
+    run_in_background();
     Lock lock(mutex_);
     while (!stopping_) {
         const bool had_room = upload_some(lock);
-        run_callbacks(lock, 0);
+        // The oldest are the likeliest to be done. The rest get their turn too, since they may be on another queue.
+        if (const auto rest = land_some(lock, landings_.begin(), 0); rest != landings_.end())
+            resume_ = land_some(lock, resume_ != landings_.end() ? resume_ : rest, 0);
         if (stopping_ || (had_room && next_within_budget() != nullptr)) continue;
-        if (had_room && landing_.empty()) {
+        if (had_room && landings_.empty()) {
             work_.wait(lock);
         } else {
-            work_.wait_for(lock, kPollInterval);
+            work_.wait_for(lock, had_room ? kPollInterval : kRetryInterval);
         }
     }
-    // No call is running any more, so nothing is uploading, and the callbacks cannot add streams.
-    while (!by_urgency_.empty()) cancel_locked(*by_urgency_.begin()->second);
-    run_callbacks(lock, FERRY_FOREVER);
+    // No call is running any more, so nothing is uploading, nothing needs the lock, and the callbacks cannot add
+    // streams.
+    while (!queue_.empty()) static_cast<void>(cancel_locked(queue_.front()));
+    while (!landings_.empty()) land_some(lock, landings_.begin(), FERRY_FOREVER);
 }
 
 } // namespace ferry::host

@@ -6,22 +6,24 @@ void offer_shortcut(const BackendDevice& owner, ferry_device device, const Pin<B
     // A smaller buffer stays in the cache, and is too common to pay for a revocation when it is destroyed.
     if (target->size < kMiB) return;
     const uint64_t epoch = shortcut_epoch;
-    // A revoker changes the buffer and then reads this flag. Doing the reverse here means that one of us sees the
+    // A revoker changes the buffer and then reads its epoch. Doing the reverse here means that one of us sees the
     // other.
-    if (!target->has_shortcuts) target->has_shortcuts = true;
+    for (uint64_t noted = target->shortcut_epoch; noted < epoch;)
+        target->shortcut_epoch.compare_exchange_weak(noted, epoch);
     if (target.retired() || target->mapped_access != 0 || target->queued_streams != 0) return;
     write_shortcuts[buffer.id % write_shortcuts.size()] = {
         device.id,      buffer.id,           epoch, target->size, &owner, owner.tables.upload.buffer_write,
         owner.native(), target->native.get()};
 }
 
-void revoke_shortcuts(const BackendDevice& device) {
-    ++shortcut_epoch;
-    await_hazards(&device);
+// Nothing is ever cleared here, so no revoker can take another's unfinished work for done.
+void revoke_shortcuts(const Buffer& buffer) {
+    if (buffer.shortcut_epoch == shortcut_epoch) ++shortcut_epoch;
 }
 
-void revoke_shortcuts(const BackendDevice& device, Buffer& buffer) {
-    if (buffer.has_shortcuts && buffer.has_shortcuts.exchange(false)) revoke_shortcuts(device);
+void end_shortcuts(const BackendDevice& device) {
+    ++shortcut_epoch;
+    await_hazards(&device);
 }
 
 } // namespace ferry::host

@@ -49,8 +49,10 @@ inline ferry_result write_by_shortcut(const WriteShortcut& known, uint64_t offse
 /// Call within a call on the device, after a small write to the buffer has passed its checks.
 void offer_shortcut(const BackendDevice& owner, ferry_device device, const Pin<Buffer>& target, ferry_buffer buffer);
 
-/// Call after making a change that a write would check for. Returns once no write that missed it is running.
-void revoke_shortcuts(const BackendDevice& device);
-void revoke_shortcuts(const BackendDevice& device, Buffer& buffer);
+/// Call after making a change that a write would check for. No write that starts after this takes a shortcut past it.
+void revoke_shortcuts(const Buffer& buffer);
+/// Call after marking the device dead, or a buffer that has had a shortcut. Returns once no write that missed that is
+/// running.
+void end_shortcuts(const BackendDevice& device);
 
 } // namespace ferry::host

@@ -58,7 +58,7 @@ ferry_plugin_fence write_texture(BackendDevice& device, const Texture& texture, 
     }
     ferry_plugin_fence fence = 0;
     check(device.tables.upload.texture_write(device.native(), texture.native.get(), &region.texels, data,
-                                             flags & FERRY_NO_WAIT, &fence));
+                                             flags & kPluginWriteFlags, &fence));
     return fence;
 }
 

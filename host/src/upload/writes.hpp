@@ -1,9 +1,11 @@
-// Writes whose arguments have been checked. `flags` may have FERRY_NO_WAIT and FERRY_BORROW.
+// Writes whose arguments have been checked. `flags` may have FERRY_BORROW, and those that the plugin takes.
 #pragma once
 
 #include "upload/resources.hpp"
 
 namespace ferry::host {
+
+constexpr uint32_t kPluginWriteFlags = uint32_t{FERRY_NO_WAIT} | FERRY_PLUGIN_BACKGROUND | FERRY_PLUGIN_PACED;
 
 /// Null, and counted as a fallback, if the plugin will not import the memory that `desc` names.
 PluginBuffer try_import(BackendDevice& device, const ferry_buffer_desc& desc);
@@ -24,11 +26,17 @@ inline ferry_plugin_fence write_buffer(BackendDevice& device, const Buffer& buff
     }
     ferry_plugin_fence fence = 0;
     check(device.tables.upload.buffer_write(device.native(), buffer.native.get(), offset, data, size,
-                                            flags & FERRY_NO_WAIT, &fence));
+                                            flags & kPluginWriteFlags, &fence));
     return fence;
 }
 
 ferry_plugin_fence write_texture(BackendDevice& device, const Texture& texture, const Region& region, const void* data,
                                  uint32_t flags);
+
+/// Notes that work other than a stream writes the region, and passes its fence on.
+inline ferry_plugin_fence filled(const Texture& texture, const Region& region, ferry_plugin_fence fence) {
+    texture.arrivals.fill(texture.part(region), fence);
+    return fence;
+}
 
 } // namespace ferry::host

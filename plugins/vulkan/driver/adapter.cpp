@@ -78,8 +78,11 @@ void Adapter::query_features() {
     VkPhysicalDeviceDynamicRenderingFeatures rendering{
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_FEATURES};
     VkPhysicalDeviceFaultFeaturesEXT fault{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_EXT};
+    VkPhysicalDeviceMemoryPriorityFeaturesEXT priority{
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PRIORITY_FEATURES_EXT};
     chain(all, v11);
     chain(all, v12);
+    if (features.memory_priority_extension != VK_FALSE) chain(all, priority);
     if (api_version >= VK_API_VERSION_1_3 || features.dynamic_rendering_extension != VK_FALSE) chain(all, rendering);
     if (features.device_fault_extension != VK_FALSE) chain(all, fault);
     instance_.fn.GetPhysicalDeviceFeatures2(handle, &all);

@@ -86,6 +86,7 @@ Context::Context(const Route& chosen, const ferry_plugin_device_desc& desc, cons
     enabled.add_chain(info.pNext);
     for (const char* name : std::span(info.ppEnabledExtensionNames, info.enabledExtensionCount))
         enabled.add_extension(name);
+    enabled.memoryPriority &= enabled.memory_priority_extension;
     check_adapter();
     if (enabled.timelineSemaphore == VK_FALSE) {
         fail(FERRY_ERROR_UNSUPPORTED, "the VkDevice was created without the feature timelineSemaphore; enable it");
@@ -156,8 +157,11 @@ void Context::create_device() {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_FEATURES, .dynamicRendering = VK_TRUE};
     VkPhysicalDeviceFaultFeaturesEXT fault{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_EXT,
                                            .deviceFault = VK_TRUE};
+    VkPhysicalDeviceMemoryPriorityFeaturesEXT memory_priority{
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PRIORITY_FEATURES_EXT, .memoryPriority = VK_TRUE};
     chain(info, v11);
     chain(info, v12);
+    if (wanted.memoryPriority != VK_FALSE) chain(info, memory_priority);
     if (wanted.dynamicRendering != VK_FALSE) chain(info, rendering);
     if (wanted.deviceFault != VK_FALSE) chain(info, fault);
 

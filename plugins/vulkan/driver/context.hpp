@@ -55,6 +55,15 @@ public:
         return result;
     }
 
+    /// Whether the queues' lock is the application's, which can only be waited for and not tried.
+    [[nodiscard]] bool has_foreign_queue_lock() const { return lock_user_ != this; }
+    /// As `with_queue` for our own lock, but gives nothing if another thread holds it.
+    template <typename Call>
+    std::optional<VkResult> try_with_queue(VkQueue queue, Call call) const {
+        const std::unique_lock lock(mutex_of(queue), std::try_to_lock);
+        return lock ? std::optional(call()) : std::nullopt;
+    }
+
     /// Calls a function of the shape of vkCreateBuffer, and owns the result.
     template <typename Info, typename Handle>
     Owned<Handle> create(VkResult(VKAPI_PTR* make)(VkDevice, const Info*, const VkAllocationCallbacks*, Handle*),
@@ -78,12 +87,12 @@ public:
 private:
     void check_adapter() const;
     void create_device();
-    std::mutex& mutex_of(void* queue) { return queue_mutexes_[queue == graphics.handle ? 0 : 1]; }
+    std::mutex& mutex_of(void* queue) const { return queue_mutexes_[queue == graphics.handle ? 0 : 1]; }
     void use_own_queue_locks();
 
     std::unique_ptr<VkDevice_T, RootDeleter<VkDevice>> owned_;
     std::array<uint32_t, 2> families_{};
-    std::array<std::mutex, 2> queue_mutexes_;
+    mutable std::array<std::mutex, 2> queue_mutexes_;
     void (*lock_queue_)(void*, void*) = nullptr;
     void (*unlock_queue_)(void*, void*) = nullptr;
     void* lock_user_ = nullptr;

@@ -16,6 +16,7 @@ constexpr std::array kFeatures{
     FERRY_FEATURE(timelineSemaphore, "fences"),
     FERRY_FEATURE(dynamicRendering, "the render interface"),
     FERRY_FEATURE(deviceFault, "fault reporting"),
+    FERRY_FEATURE(memoryPriority, "telling the driver of resources' priorities"),
     FERRY_FEATURE(textureCompressionBC, "BC textures"),
     FERRY_FEATURE(textureCompressionETC2, "ETC2 and EAC textures"),
     FERRY_FEATURE(textureCompressionASTC_LDR, "ASTC textures"),
@@ -47,6 +48,8 @@ constexpr std::array kExtensions{
     FeatureEntry{VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME, &Features::host_memory_extension,
                  "importing and borrowing memory"},
     FeatureEntry{VK_EXT_MEMORY_BUDGET_EXTENSION_NAME, &Features::memory_budget_extension, "memory budgets"},
+    FeatureEntry{VK_EXT_MEMORY_PRIORITY_EXTENSION_NAME, &Features::memory_priority_extension,
+                 "telling the driver of resources' priorities"},
     FeatureEntry{VK_KHR_DYNAMIC_RENDERING_EXTENSION_NAME, &Features::dynamic_rendering_extension,
                  "the render interface before Vulkan 1.3"},
     FeatureEntry{VK_KHR_SWAPCHAIN_EXTENSION_NAME, &Features::swapchain_extension, "the present interface"},
@@ -128,6 +131,9 @@ void Features::add_chain(const void* chain) {
                 break;
             case VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_EXT:
                 deviceFault = as<VkPhysicalDeviceFaultFeaturesEXT>(link).deviceFault;
+                break;
+            case VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PRIORITY_FEATURES_EXT:
+                memoryPriority = as<VkPhysicalDeviceMemoryPriorityFeaturesEXT>(link).memoryPriority;
                 break;
             default: break;
         }

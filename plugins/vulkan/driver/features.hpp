@@ -13,10 +13,12 @@ struct Features : VkPhysicalDeviceFeatures {
     VkBool32 dynamicRendering;
     VkBool32 shaderDrawParameters;
     VkBool32 deviceFault;
+    VkBool32 memoryPriority;
 
     VkBool32 dynamic_rendering_extension;
     VkBool32 host_memory_extension;
     VkBool32 memory_budget_extension;
+    VkBool32 memory_priority_extension;
     VkBool32 swapchain_extension;
     VkBool32 device_fault_extension;
     VkBool32 shader_info_extension;

@@ -21,9 +21,9 @@
     X(DestroyDevice) X(GetDeviceQueue) X(QueueSubmit) \
     X(AllocateMemory) X(FreeMemory) X(MapMemory) \
     X(FlushMappedMemoryRanges) X(InvalidateMappedMemoryRanges) X(GetMemoryHostPointerPropertiesEXT) \
-    X(CreateBuffer) X(DestroyBuffer) X(GetBufferMemoryRequirements) \
+    X(CreateBuffer) X(DestroyBuffer) X(GetBufferMemoryRequirements2) \
     X(BindBufferMemory) X(CreateImage) X(DestroyImage) \
-    X(GetImageMemoryRequirements) X(BindImageMemory) X(CreateImageView) \
+    X(GetImageMemoryRequirements2) X(BindImageMemory) X(CreateImageView) \
     X(DestroyImageView) X(CreateSemaphore) X(DestroySemaphore) \
     X(GetSemaphoreCounterValue) X(WaitSemaphores) X(GetDeviceFaultInfoEXT) \
     X(CreateCommandPool) X(DestroyCommandPool) X(ResetCommandPool) \

@@ -1,131 +1,201 @@
 #include "memory/block_pool.hpp"
 
 namespace ferry::vk {
-namespace {
 
-constexpr uint64_t kFirstBlock = 8 * kMiB;
-constexpr uint64_t kLargestBlock = 64 * kMiB;
-constexpr uint64_t kBlockGranule = 64 * kKiB;
+BlockSizes BlockPool::sizes(uint32_t type) const {
+    return {heaps_.budget(heaps_.heap_of(type)), context_.settings.block_size};
+}
 
-// Empty blocks never add up to more than kMostKept or half a heap, and shrink to kAlwaysKept when frames go by.
-constexpr uint64_t kMostKept = 1024 * kMiB;
-constexpr uint64_t kAlwaysKept = 64 * kMiB;
-constexpr uint32_t kIdleFrames = 256;
+BlockPool::Pool& BlockPool::pool_for(const Request& request) {
+    const Tier tier = request.needs.may_share() ? sizes(request.type).tier(request.needs.size) : Tier::Single;
+    const Kind kind{request.type, request.contents, request.priority, tier};
+    Pool& pool = pools_[kind];
+    pool.kind = kind;
+    return pool;
+}
 
-} // namespace
+bool BlockPool::may_borrow(const Request& request, const Kind& kind) {
+    return request.needs.may_share() && kind.type == request.type && kind.contents == request.contents &&
+           kind.priority <= request.priority && kind.tier != Tier::Single;
+}
 
-Allocation BlockPool::allocate(Purpose purpose, const VkMemoryRequirements& needed) {
-    const Contents contents = purpose == Purpose::Texture ? Contents::Images : Contents::Buffers;
-    for (const Overdraft overdraft : {Overdraft::Refuse, Overdraft::Allow}) {
-        for (const uint32_t type : heaps_.types(purpose)) {
-            if (!has_all(needed.memoryTypeBits, 1U << type)) continue;
-            const VkMemoryPropertyFlags flags = context_.adapter.memory.memoryTypes[type].propertyFlags;
-            const uint64_t atom = needs_flush(flags) ? context_.limits().nonCoherentAtomSize : 1;
-            const Request request{type, contents, align_up(needed.size, atom), std::max(needed.alignment, atom)};
-            if (const auto allocation = reuse(request)) return *allocation;
-            recycle_();
-            if (const auto allocation = grow(request, overdraft)) return *allocation;
-        }
+Allocation BlockPool::book(RangeAllocator::Span& span, const Request& request) {
+    auto& entry = static_cast<Entry&>(*span.owner);
+    Heap& heap = by_heap_[entry.block->heap];
+    entry.used += span.range.size();
+    heap.used += span.range.size();
+    if (request.spilled) heap.spilled += span.range.size();
+    return {entry.block.get(), span.range, &span, request.spilled, entry.pool->kind.tier == Tier::Single};
+}
+
+/// Starts to use a block that holds nothing.
+Allocation BlockPool::open(Entries& from, Entries::iterator entry, const Request& request) {
+    Pool& pool = *entry->pool;
+    const bool single = pool.kind.tier == Tier::Single;
+    RangeAllocator::Span& span = pool.holes.add(*entry, single ? request.needs.size : entry->size, request.needs.size);
+    Heap& heap = by_heap_[entry->block->heap];
+    if (&from == &pool.empty) heap.empty -= entry->block->size;
+    pool.busy.splice(pool.busy.end(), from, entry);
+    pool.busy_bytes += entry->size;
+    heap.busy += entry->block->size;
+    return book(span, request);
+}
+
+std::optional<Allocation> BlockPool::reuse_locked(const Request& request) {
+    if (request.needs.dedicated()) return std::nullopt;
+    Pool& pool = pool_for(request);
+    if (auto* span = pool.holes.allocate(request.needs.size, request.needs.alignment)) return book(*span, request);
+
+    const uint64_t wanted = sizes(request.type).next(pool.kind.tier, request.needs.size, pool.busy_bytes);
+    auto best = pool.empty.end();
+    for (auto entry = pool.empty.begin(); entry != pool.empty.end(); ++entry) {
+        if (entry->size < request.needs.size || !BlockSizes::may_reuse(pool.kind.tier, entry->size, wanted)) continue;
+        if (best == pool.empty.end() || entry->size < best->size) best = entry;
+        if (entry->size <= wanted) break;
     }
-    const ferry_adapter_info adapter = context_.adapter.describe(context_.route, heaps_.usage());
-    fail(FERRY_ERROR_OUT_OF_MEMORY, "no heap has room for ", needed.size, " bytes (",
-         (adapter.local_usage + adapter.system_usage) / kMiB, " MiB of ",
-         (adapter.local_budget + adapter.system_budget) / kMiB,
-         " MiB are in use); destroy resources, and wait for the work that used them");
+    return best != pool.empty.end() ? std::optional(open(pool.empty, best, request)) : std::nullopt;
 }
 
 std::optional<Allocation> BlockPool::reuse(const Request& request) {
     const std::lock_guard lock(mutex_);
-    for (const auto& block : blocks(request.type, request.contents)) {
-        const bool was_empty = block->ranges.unused();
-        // A small resource must not pin a block that was made for one huge one.
-        if (was_empty && block->size > std::max({kLargestBlock, context_.settings.block_size, request.size * 2}))
-            continue;
-        if (const auto offset = block->ranges.allocate(request.size, request.alignment)) {
-            if (was_empty) empty_bytes_ -= block->size;
-            return Allocation{block.get(), Range::sized(*offset, request.size)};
-        }
+    return reuse_locked(request);
+}
+
+std::optional<Allocation> BlockPool::add_block(const Request& request, Overdraft overdraft, bool shrink) {
+    std::unique_lock growing(growth_mutex_, std::try_to_lock);
+    if (!growing && request.may_wait) growing.lock();
+    std::unique_lock lock(mutex_);
+    if (const auto allocation = reuse_locked(request)) return allocation;
+    Pool& pool = pool_for(request);
+    uint64_t size = sizes(request.type).next(pool.kind.tier, request.needs.size, pool.busy_bytes);
+    lock.unlock();
+
+    Entries made(1);
+    Entry& entry = made.front();
+    heaps_.refresh();
+    const uint64_t least = align_up(request.needs.size, BlockSizes::kGranule);
+    while (!(entry.block = heaps_.allocate(request, size, overdraft))) {
+        if (!shrink || size == least) return std::nullopt;
+        size = std::max(least, align_up(size / 4, BlockSizes::kGranule));
+    }
+    entry.size = size;
+    entry.dedicated = request.needs.dedicated();
+    entry.pool = &pool;
+    entry.place = made.begin();
+    lock.lock();
+    return open(made, made.begin(), request);
+}
+
+std::optional<Allocation> BlockPool::grow(const Request& request, Overdraft overdraft) {
+    return add_block(request, overdraft, false);
+}
+
+std::optional<Allocation> BlockPool::squeeze(const Request& request, Overdraft overdraft) {
+    if (const auto allocation = add_block(request, overdraft, true)) return allocation;
+    const std::lock_guard lock(mutex_);
+    for (auto& [kind, pool] : pools_) {
+        if (!may_borrow(request, kind)) continue;
+        if (auto* span = pool.holes.allocate(request.needs.size, request.needs.alignment)) return book(*span, request);
     }
     return std::nullopt;
 }
 
-uint64_t BlockPool::next_block_size(const Request& request) {
-    if (context_.settings.block_size != 0) return context_.settings.block_size;
+void BlockPool::free(const Allocation& allocation, Frame last_used) {
     const std::lock_guard lock(mutex_);
-    uint64_t total = 0;
-    for (const auto& block : blocks(request.type, request.contents)) total += block->size;
-    const uint64_t size = std::min(std::clamp(total, kFirstBlock, kLargestBlock), heaps_.heap_size(request.type) / 8);
-    // A block that could not hold two such requests is better made to measure.
-    return request.size > size / 2 ? 0 : size;
+    auto& entry = static_cast<Entry&>(*allocation.span->owner);
+    Pool& pool = *entry.pool;
+    Heap& heap = by_heap_[entry.block->heap];
+    entry.used -= allocation.range.size();
+    entry.last_used = std::max(entry.last_used, last_used);
+    heap.used -= allocation.range.size();
+    if (allocation.spilled) heap.spilled -= allocation.range.size();
+    RangeAllocator::Span& hole = pool.holes.free(*allocation.span);
+    if (!hole.whole()) return;
+
+    pool.holes.remove(hole);
+    pool.empty.splice(pool.empty.begin(), pool.busy, entry.place);
+    pool.busy_bytes -= entry.size;
+    heap.busiest.note(heap.busy, clock_.now());
+    heap.busy -= entry.block->size;
+    heap.empty += entry.block->size;
+    const uint32_t index = entry.block->heap;
+    if (entry.dedicated || heaps_.crowded(index)) make_surplus(entry);
+    bound_empty_blocks(index);
 }
 
-std::optional<Allocation> BlockPool::grow(const Request& request, Overdraft overdraft) {
-    const std::lock_guard growing(growth_mutex_);
-    if (const auto allocation = reuse(request)) return allocation;
+void BlockPool::make_surplus(Entry& entry) {
+    by_heap_[entry.block->heap].empty -= entry.block->size;
+    surplus_.splice(surplus_.end(), entry.pool->empty, entry.place);
+    has_surplus_ = true;
+}
 
-    const uint64_t least = align_up(request.size, kBlockGranule);
-    const uint64_t wanted = std::max(least, align_up(next_block_size(request), kBlockGranule));
-    std::unique_ptr<Block> block = heaps_.allocate(request.type, wanted, request.contents, overdraft);
-    if (!block) {
-        // Empty blocks may be what fills the heap, and a smaller block may fit where the usual one does not.
-        const auto& types = context_.adapter.memory.memoryTypes;
-        const bool freed = release_empty(
-            [&](const Block& other) { return types[other.type].heapIndex == types[request.type].heapIndex; });
-        const uint64_t smaller = std::max(least, align_up(wanted / 8, kBlockGranule));
-        if (freed || smaller < wanted) block = heaps_.allocate(request.type, smaller, request.contents, overdraft);
-        if (!block && overdraft == Overdraft::Allow && least < smaller) {
-            block = heaps_.allocate(request.type, least, request.contents, overdraft);
+// More empty blocks than were ever in use at once are ones that nothing fits, such as the targets of a window's earlier
+// sizes. A few may always stay, or two pools that are used by turns would keep freeing each other's.
+void BlockPool::bound_empty_blocks(uint32_t heap) {
+    constexpr uint64_t kFew = 64 * kMiB;
+    const uint64_t most = std::min(std::max(by_heap_[heap].busiest.value(), kFew), heaps_.budget(heap) / 2);
+    while (by_heap_[heap].empty > most) {
+        Entry* oldest = nullptr;
+        for (auto& [kind, pool] : pools_) {
+            if (pool.empty.empty() || heaps_.heap_of(kind.type) != heap) continue;
+            if (oldest == nullptr || pool.empty.back().last_used < oldest->last_used) oldest = &pool.empty.back();
+        }
+        make_surplus(*oldest);
+    }
+}
+
+// These are estimates. Waiting in vain costs a stall, and not waiting leaves a resource in slow memory for good.
+bool BlockPool::will_have_room(const Request& request, Overdraft overdraft, uint64_t also_freed) {
+    const uint32_t heap = heaps_.heap_of(request.type);
+    const uint64_t size = request.needs.size;
+    const std::lock_guard lock(mutex_);
+    uint64_t freed = also_freed;
+    for (const auto& [kind, pool] : pools_) {
+        if (heaps_.heap_of(kind.type) != heap) continue;
+        for (const Entry& entry : pool.busy) {
+            const uint64_t retiring = entry.block->retiring();
+            if (may_borrow(request, kind) && 2 * retiring >= size && entry.size - entry.used + retiring >= size)
+                return true;
+            // Slabs count as used in full, so a block may empty though only part of it is retiring.
+            if (retiring >= (kind.tier == Tier::Small ? entry.used / 2 : entry.used)) freed += entry.block->size;
         }
     }
-    if (!block) return std::nullopt;
-
-    const Allocation allocation{block.get(),
-                                Range::sized(block->ranges.allocate(request.size, 1).value(), request.size)};
-    const std::lock_guard lock(mutex_);
-    blocks(request.type, request.contents).push_back(std::move(block));
-    return allocation;
+    return freed != 0 && heaps_.usage(heap) + size <= heaps_.limit(heap, request.priority, overdraft) + freed;
 }
 
-void BlockPool::free(const Allocation& allocation) {
-    std::unique_ptr<Block> surplus;
+void BlockPool::give_up(HeapMask heaps, Frame before, uint64_t most) {
     const std::lock_guard lock(mutex_);
-    Block& block = *allocation.block;
-    block.ranges.free(allocation.range);
-    if (!block.ranges.unused()) return;
-    if (empty_bytes_ + block.size <= std::min(kMostKept, heaps_.heap_size(block.type) / 2)) {
-        empty_bytes_ += block.size;
-        block.idle_frames = 0;
-        return;
-    }
-    Blocks& list = blocks(block.type, block.buffer ? Contents::Buffers : Contents::Images);
-    const auto place =
-        std::find_if(list.begin(), list.end(), [&block](const auto& entry) { return entry.get() == &block; });
-    surplus = std::move(*place);
-    list.erase(place);
-}
-
-template <typename Predicate>
-bool BlockPool::release_empty(Predicate wanted) {
-    Blocks released; // Declared first, so that the driver frees them after the lock is dropped.
-    const std::lock_guard lock(mutex_);
-    for (Blocks& list : blocks_) {
-        for (size_t index = list.size(); index-- > 0;) {
-            if (!list[index]->ranges.unused() || !wanted(*list[index])) continue;
-            released.push_back(std::move(list[index]));
-            empty_bytes_ -= released.back()->size;
-            list.erase(list.begin() + static_cast<ptrdiff_t>(index));
+    for (auto& [kind, pool] : pools_) {
+        for (auto place = pool.empty.begin(); place != pool.empty.end() && most != 0;) {
+            Entry& entry = *place++;
+            if (!entry.block->is_in(heaps) || entry.last_used >= before) continue;
+            most -= std::min(most, entry.size);
+            make_surplus(entry);
         }
     }
-    return !released.empty();
 }
 
-void BlockPool::age() {
-    if (empty_bytes_ <= kAlwaysKept) return;
-    release_empty([this](Block& block) { return ++block.idle_frames >= kIdleFrames && empty_bytes_ > kAlwaysKept; });
+void BlockPool::free_surplus_now() {
+    Entries leaving;
+    {
+        const std::lock_guard lock(mutex_);
+        ++freeing_;
+        leaving.swap(surplus_);
+        has_surplus_ = false;
+    }
+    leaving.clear();
+    --freeing_;
+    freeing_.notify_all();
 }
 
-void BlockPool::trim() {
-    release_empty([](const Block& /*block*/) { return true; });
+void BlockPool::await_freeing() const {
+    for (uint32_t count = freeing_; count != 0; count = freeing_) freeing_.wait(count);
+}
+
+BlockPool::Totals BlockPool::totals(uint32_t heap) {
+    const std::lock_guard lock(mutex_);
+    const Heap& sums = by_heap_[heap];
+    return {sums.busy + sums.empty - sums.used, sums.spilled};
 }
 
 } // namespace ferry::vk

@@ -8,22 +8,38 @@ constexpr VkBufferUsageFlags kEveryUsage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK
                                            VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
                                            VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT;
 
+// VK_EXT_memory_priority takes 0.5 for memory that names none.
+constexpr std::array kPriorities{0.25F, 0.5F, 0.75F};
+
 } // namespace
 
-Block::Block(Heaps& heaps, Owned<VkDeviceMemory> allocation, uint32_t memory_type, uint64_t bytes)
-    : memory(std::move(allocation)),
-      type(memory_type),
+Block::Block(Heaps& heaps, uint32_t memory_type, uint64_t bytes)
+    : type(memory_type),
+      heap(heaps.heap_of(type)),
       flags(heaps.context_.adapter.memory.memoryTypes[type].propertyFlags),
       size(bytes),
-      ranges(bytes),
       heaps_(heaps) {
-    heaps_.usage_[heaps_.heap_of(type)] += size;
+    heaps_.heaps_[heap].held += size;
     ++heaps_.blocks_;
 }
 
 Block::~Block() {
-    heaps_.usage_[heaps_.heap_of(type)] -= size;
+    buffer = {};
+    const bool had_memory = static_cast<bool>(std::exchange(memory, {}));
+    heaps_.heaps_[heap].held -= size;
     --heaps_.blocks_;
+    if (had_memory) ++heaps_.heaps_[heap].returns;
+}
+
+void Block::begin_retiring(uint64_t bytes) {
+    retiring_ += bytes;
+    heaps_.heaps_[heap].retiring += bytes;
+}
+
+void Block::end_retiring(uint64_t bytes) {
+    retiring_ -= bytes;
+    heaps_.heaps_[heap].retiring -= bytes;
+    ++heaps_.heaps_[heap].returns;
 }
 
 VkMappedMemoryRange Block::atoms(Range range) const {
@@ -50,7 +66,7 @@ void Block::invalidate(Range range) const {
 
 Heaps::Heaps(const Context& context) : context_(context) {
     // Buffers of one usage all accept the same types, so one probe answers for every block.
-    const uint32_t buffer_types = requirements(create_buffer(kKiB).get()).memoryTypeBits;
+    const uint32_t buffer_types = needs_of(create_buffer(kKiB).get()).memoryTypeBits;
     for (size_t index = 0; index < kPurposes; ++index) {
         const auto purpose = static_cast<Purpose>(index);
         placements_[index] = context.route.place(purpose, context.adapter.architecture);
@@ -63,16 +79,30 @@ Heaps::Heaps(const Context& context) : context_(context) {
                  "\": its buffers accept none of the memory types that this route uses");
         }
     }
+    refresh();
 }
 
-uint64_t Heaps::heap_size(uint32_t type) const {
-    return context_.adapter.memory.memoryHeaps[heap_of(type)].size;
+void Heaps::refresh() {
+    const HeapBytes before = held();
+    const HeapBudgets advice = context_.adapter.budgets(before);
+    for (uint32_t heap = 0; heap < count(); ++heap) {
+        // A block that another thread makes or frees just now must not pass for someone else's memory.
+        const uint64_t own = std::max(before[heap], heaps_[heap].held.load());
+        heaps_[heap].foreign = advice.usage[heap] - std::min(own, advice.usage[heap]);
+        heaps_[heap].budget = advice.budget[heap];
+    }
 }
 
-HeapBytes Heaps::usage() const {
+HeapBytes Heaps::held() const {
     HeapBytes bytes{};
-    std::copy(usage_.begin(), usage_.end(), bytes.begin());
+    for (uint32_t heap = 0; heap < count(); ++heap) bytes[heap] = heaps_[heap].held;
     return bytes;
+}
+
+uint64_t Heaps::limit(uint32_t heap, Priority priority, Overdraft overdraft) const {
+    const uint64_t size = context_.adapter.memory.memoryHeaps[heap].size;
+    // At the last, only the driver can say that the memory of others leaves no room.
+    return overdraft == Overdraft::Allow ? size + heaps_[heap].foreign : spill_limit(priority, budget(heap), size);
 }
 
 Owned<VkBuffer> Heaps::create_buffer(uint64_t size, const void* extension) const {
@@ -82,13 +112,34 @@ Owned<VkBuffer> Heaps::create_buffer(uint64_t size, const void* extension) const
     return context_.create(context_.fn.CreateBuffer, context_.fn.DestroyBuffer, info, "vkCreateBuffer");
 }
 
-VkMemoryRequirements Heaps::requirements(VkBuffer buffer) const {
-    VkMemoryRequirements result{};
-    context_.fn.GetBufferMemoryRequirements(context_.device, buffer, &result);
-    return result;
+// A mere preference gives way while allocations are running out.
+bool Heaps::grants(const VkMemoryDedicatedRequirements& wish) const {
+    const uint32_t most = context_.limits().maxMemoryAllocationCount;
+    return wish.requiresDedicatedAllocation != VK_FALSE ||
+           (wish.prefersDedicatedAllocation != VK_FALSE && blocks_ < most - most / 4);
 }
 
-std::unique_ptr<Block> Heaps::allocate_memory(uint32_t type, uint64_t size, const void* extension) {
+Needs Heaps::needs_of(VkImage image) const {
+    const VkImageMemoryRequirementsInfo2 info{.sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_REQUIREMENTS_INFO_2,
+                                              .image = image};
+    VkMemoryDedicatedRequirements wish{.sType = VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};
+    VkMemoryRequirements2 all{.sType = VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2, .pNext = &wish};
+    context_.fn.GetImageMemoryRequirements2(context_.device, &info, &all);
+    return {all.memoryRequirements, grants(wish) ? image : VK_NULL_HANDLE};
+}
+
+Needs Heaps::needs_of(VkBuffer buffer) const {
+    const VkBufferMemoryRequirementsInfo2 info{.sType = VK_STRUCTURE_TYPE_BUFFER_MEMORY_REQUIREMENTS_INFO_2,
+                                               .buffer = buffer};
+    VkMemoryDedicatedRequirements wish{.sType = VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};
+    VkMemoryRequirements2 all{.sType = VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2, .pNext = &wish};
+    context_.fn.GetBufferMemoryRequirements2(context_.device, &info, &all);
+    return {all.memoryRequirements, VK_NULL_HANDLE, grants(wish) ? buffer : VK_NULL_HANDLE};
+}
+
+std::unique_ptr<Block> Heaps::allocate_memory(uint32_t type, uint64_t size, uint64_t limit, const void* extension) {
+    auto block = std::make_unique<Block>(*this, type, size);
+    if (usage(block->heap) > limit || blocks_ > context_.limits().maxMemoryAllocationCount) return nullptr;
     const VkMemoryAllocateInfo info{.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
                                     .pNext = extension,
                                     .allocationSize = size,
@@ -98,8 +149,8 @@ std::unique_ptr<Block> Heaps::allocate_memory(uint32_t type, uint64_t size, cons
     if (result == VK_ERROR_DEVICE_LOST) fail_call(result, "vkAllocateMemory");
     if (result != VK_SUCCESS) return nullptr;
     context_.counters.driver_allocations.add();
-    Owned<VkDeviceMemory> memory(context_.device, handle, context_.fn.FreeMemory);
-    return std::make_unique<Block>(*this, std::move(memory), type, size);
+    block->memory = {context_.device, handle, context_.fn.FreeMemory};
+    return block;
 }
 
 void Heaps::bind(Block& block, Owned<VkBuffer> buffer) const {
@@ -107,30 +158,38 @@ void Heaps::bind(Block& block, Owned<VkBuffer> buffer) const {
     block.buffer = std::move(buffer);
 }
 
-std::unique_ptr<Block> Heaps::allocate(uint32_t type, uint64_t size, Contents contents, Overdraft overdraft) {
-    const uint32_t heap = heap_of(type);
-    const HeapBytes own = usage();
-    if (own[heap] + size > heap_size(type) || size > context_.adapter.max_allocation) return nullptr;
-    if (blocks_ >= context_.limits().maxMemoryAllocationCount) return nullptr;
-    if (overdraft == Overdraft::Refuse) {
-        const HeapBudgets advice = context_.adapter.budgets(own);
-        if (advice.usage[heap] + size > advice.budget[heap]) return nullptr;
-    }
+std::unique_ptr<Block> Heaps::allocate(const BlockOrder& order, uint64_t size, Overdraft overdraft) {
+    const uint32_t heap = heap_of(order.type);
+    const uint64_t most = limit(heap, order.priority, overdraft);
+    if (usage(heap) + size > most || size > context_.adapter.max_allocation) return nullptr;
 
-    Owned<VkBuffer> buffer = contents == Contents::Buffers ? create_buffer(size) : Owned<VkBuffer>();
-    std::unique_ptr<Block> block = allocate_memory(type, buffer ? requirements(buffer.get()).size : size, nullptr);
+    Needs needs = order.needs;
+    Owned<VkBuffer> buffer;
+    if (!needs.dedicated()) needs.size = size;
+    if (!needs.dedicated() && order.contents == Contents::Buffers) {
+        buffer = create_buffer(size);
+        needs = needs_of(buffer.get());
+    }
+    VkMemoryAllocateInfo head{};
+    VkMemoryDedicatedAllocateInfo dedication{.sType = VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO,
+                                             .image = needs.dedicated_image,
+                                             .buffer = needs.dedicated_buffer};
+    VkMemoryPriorityAllocateInfoEXT priority{.sType = VK_STRUCTURE_TYPE_MEMORY_PRIORITY_ALLOCATE_INFO_EXT,
+                                             .priority = kPriorities[static_cast<size_t>(order.priority)]};
+    if (needs.dedicated()) chain(head, dedication);
+    if (context_.enabled.memoryPriority != VK_FALSE) chain(head, priority);
+    std::unique_ptr<Block> block = allocate_memory(order.type, needs.size, most, head.pNext);
     if (!block) return nullptr;
-    block->ranges = RangeAllocator(size);
     if (buffer) bind(*block, std::move(buffer));
 
     const bool software = context_.adapter.properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU;
-    if (has_all(block->flags, kVisible) && (contents == Contents::Buffers || software)) {
+    if (has_all(block->flags, kVisible) && (order.contents != Contents::Images || software)) {
         void* mapped = nullptr;
         if (context_.fn.MapMemory(context_.device, block->memory.get(), 0, VK_WHOLE_SIZE, 0, &mapped) != VK_SUCCESS) {
             return nullptr;
         }
         block->mapped = static_cast<std::byte*>(mapped);
-        if (software) prefer_huge_pages(mapped, size);
+        if (software) prefer_huge_pages(mapped, block->size);
     }
     return block;
 }
@@ -157,7 +216,7 @@ std::unique_ptr<Block> Heaps::import(const std::byte* pages, uint64_t size) {
     const VkExternalMemoryBufferCreateInfo external{.sType = VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO,
                                                     .handleTypes = kHandleType};
     Owned<VkBuffer> buffer = create_buffer(size, &external);
-    const VkMemoryRequirements needed = requirements(buffer.get());
+    const Needs needed = needs_of(buffer.get());
     if (needed.size > size) return nullptr;
 
     const VkImportMemoryHostPointerInfoEXT pointer{.sType = VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT,
@@ -167,9 +226,12 @@ std::unique_ptr<Block> Heaps::import(const std::byte* pages, uint64_t size) {
     for (const uint32_t type : types(Purpose::Readback)) {
         const bool coherent = has_all(context_.adapter.memory.memoryTypes[type].propertyFlags, kCoherent);
         if (!coherent || !has_all(accepted.memoryTypeBits & needed.memoryTypeBits, 1U << type)) continue;
-        if (usage_[heap_of(type)] + size > heap_size(type)) continue;
-        std::unique_ptr<Block> block = allocate_memory(type, size, &pointer);
-        if (block) bind(*block, std::move(buffer));
+        const uint64_t most = limit(heap_of(type), Priority::Normal, Overdraft::Allow);
+        if (usage(heap_of(type)) + size > most) continue;
+        std::unique_ptr<Block> block = allocate_memory(type, size, most, &pointer);
+        if (!block) break;
+        bind(*block, std::move(buffer));
+        block->imported = true;
         return block;
     }
     return nullptr;

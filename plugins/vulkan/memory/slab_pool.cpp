@@ -6,16 +6,13 @@ namespace ferry::vk {
 
 namespace {
 
-constexpr uint64_t kLargestSlab = 64 * kKiB;
-constexpr uint64_t kMostCells = 256;
 // Empty slabs stay with the core that last used them, up to 32 MiB in all.
 constexpr uint32_t kMostEmptySlabs = 512;
-constexpr uint32_t kFewEmptySlabs = 16;
-constexpr uint32_t kFramesBetweenTrims = 256;
 
 } // namespace
 
-SlabPool::SlabPool(const Context& context, const Heaps& heaps, BlockPool& blocks) : blocks_(blocks) {
+SlabPool::SlabPool(const Context& context, const Heaps& heaps, BlockPool& blocks, const FrameClock& clock)
+    : heaps_(heaps), blocks_(blocks), clock_(clock) {
     // A slab may spill to any of its purpose's types, so its cells are whole atoms if one of those needs flushing.
     for (size_t purpose = 0; purpose < kPurposes; ++purpose) {
         for (const uint32_t type : heaps.types(static_cast<Purpose>(purpose))) {
@@ -26,81 +23,118 @@ SlabPool::SlabPool(const Context& context, const Heaps& heaps, BlockPool& blocks
     }
 }
 
-SlabPool::Cell SlabPool::take(Slab& slab) {
-    if (slab.free_cells.size() == slab.records.size()) --empty_slabs_;
-    const uint16_t index = slab.free_cells.back();
-    slab.free_cells.pop_back();
-    if (slab.free_cells.empty()) slab.bin->splice(slab.bin->end(), *slab.bin, slab.place);
-    return {{slab.memory.block, Range::sized(slab.memory.range.begin + index * slab.cell_size, slab.cell_size)},
-            &slab,
-            &slab.records[index]};
-}
-
-std::optional<SlabPool::Cell> SlabPool::allocate(Purpose purpose, uint64_t size, uint64_t alignment) {
+std::optional<SlabPool::Shape> SlabPool::shape_for(Purpose purpose, uint64_t size, uint64_t alignment) const {
     if (size > kLargestCell) return std::nullopt;
     const uint64_t mask = std::max(alignment, atoms_[static_cast<size_t>(purpose)]) - 1;
     const auto* fit = std::find_if(kCellSizes.begin(), kCellSizes.end(),
                                    [=](uint64_t cell) { return cell >= size && (cell & mask) == 0; });
     if (fit == kCellSizes.end()) return std::nullopt;
+    return Shape{static_cast<size_t>(purpose) * kCellSizes.size() + static_cast<size_t>(fit - kCellSizes.begin()),
+                 *fit};
+}
 
+void SlabPool::count_free(const Slab& slab, int64_t cells) {
+    BlockPool::Totals& totals = slab.shard->free_cells[slab.memory.block->heap];
+    const uint64_t bytes = static_cast<uint64_t>(cells) * slab.cell_size;
+    totals.unused += bytes;
+    if (slab.memory.spilled) totals.spilled += bytes;
+}
+
+SlabPool::Cell SlabPool::take(Slab& slab) {
+    const uint16_t index = slab.free_cells.back();
+    slab.free_cells.pop_back();
+    count_free(slab, -1);
+    Slabs& busy = slab.bin->busy;
+    if (slab.free_cells.empty()) busy.splice(busy.end(), busy, slab.place);
+    return {{.block = slab.memory.block,
+             .range = Range::sized(slab.memory.range.begin + index * slab.cell_size, slab.cell_size),
+             .spilled = slab.memory.spilled},
+            &slab,
+            &slab.records[index]};
+}
+
+std::optional<SlabPool::Cell> SlabPool::allocate(const Shape& shape) {
     Shard& shard = shards_[current_shard()];
-    Bin& bin =
-        shard.bins[static_cast<size_t>(purpose) * kCellSizes.size() + static_cast<size_t>(fit - kCellSizes.begin())];
-    {
-        const std::lock_guard lock(shard.mutex);
-        if (!bin.empty() && !bin.front().free_cells.empty()) return take(bin.front());
+    Bin& bin = shard.bins[shape.bin];
+    const std::lock_guard lock(shard.mutex);
+    if (bin.busy.empty() || bin.busy.front().free_cells.empty()) {
+        if (bin.empty.empty()) return std::nullopt;
+        bin.busy.splice(bin.busy.begin(), bin.empty, bin.empty.begin());
+        --empty_slabs_;
     }
+    return take(bin.busy.front());
+}
 
-    // Growing the pool may recycle other cells, so the shard is not locked meanwhile.
-    const uint64_t cells = std::min(kLargestSlab / *fit, kMostCells);
-    Bin fresh(1);
+SlabPool::Cell SlabPool::add(const Shape& shape, const Allocation& memory) {
+    Shard& shard = shards_[current_shard()];
+    Slabs fresh;
+    try {
+        fresh.push_back({.memory = memory,
+                         .free_cells = std::vector<uint16_t>(shape.cells()),
+                         .records = std::vector<Record>(shape.cells()),
+                         .cell_size = shape.cell_size,
+                         .shard = &shard,
+                         .bin = &shard.bins[shape.bin]});
+    } catch (...) {
+        blocks_.free(memory);
+        throw;
+    }
     Slab& slab = fresh.front();
-    slab = {.free_cells = std::vector<uint16_t>(cells),
-            .records = std::vector<Record>(cells),
-            .cell_size = *fit,
-            .mutex = &shard.mutex,
-            .bin = &bin,
-            .place = fresh.begin()};
+    slab.place = fresh.begin();
     std::iota(slab.free_cells.rbegin(), slab.free_cells.rend(), uint16_t{0});
-    slab.memory = blocks_.allocate(purpose, {cells * *fit, kLargestCell, UINT32_MAX});
 
     const std::lock_guard lock(shard.mutex);
-    bin.splice(bin.begin(), fresh);
-    ++empty_slabs_;
+    slab.bin->busy.splice(slab.bin->busy.begin(), fresh);
+    count_free(slab, std::ssize(slab.records));
     return take(slab);
+}
+
+void SlabPool::release(Slabs& from, Slab& slab) {
+    count_free(slab, -std::ssize(slab.records));
+    blocks_.free(slab.memory, slab.last_used);
+    from.erase(slab.place);
 }
 
 void SlabPool::free(const Cell& cell) {
     Slab& slab = *cell.slab;
-    const std::lock_guard lock(*slab.mutex);
+    const std::lock_guard lock(slab.shard->mutex);
     Bin& bin = *slab.bin;
-    if (slab.free_cells.empty()) bin.splice(bin.begin(), bin, slab.place);
+    if (slab.free_cells.empty()) bin.busy.splice(bin.busy.begin(), bin.busy, slab.place);
     slab.free_cells.push_back(static_cast<uint16_t>(cell.record - slab.records.data()));
+    count_free(slab, 1);
     if (slab.free_cells.size() < slab.records.size()) return;
-    if (empty_slabs_ < kMostEmptySlabs) {
-        ++empty_slabs_;
-        return;
-    }
-    blocks_.free(slab.memory);
-    bin.erase(slab.place);
+
+    slab.last_used = clock_.now();
+    // A slab that spilled would keep new buffers out of better memory that has since come free.
+    if (empty_slabs_ >= kMostEmptySlabs || slab.memory.spilled || heaps_.crowded(slab.memory.block->heap))
+        return release(bin.busy, slab);
+    bin.empty.splice(bin.empty.begin(), bin.busy, slab.place);
+    ++empty_slabs_;
 }
 
-void SlabPool::age() {
-    if (empty_slabs_ > kFewEmptySlabs && ++frames_ % kFramesBetweenTrims == 0) trim();
-}
-
-void SlabPool::trim() {
+void SlabPool::give_up(HeapMask heaps, Frame before) {
     for (Shard& shard : shards_) {
+        if (empty_slabs_ == 0) return;
         const std::lock_guard lock(shard.mutex);
         for (Bin& bin : shard.bins) {
-            bin.remove_if([this](const Slab& slab) {
-                if (slab.free_cells.size() != slab.records.size()) return false;
-                blocks_.free(slab.memory);
+            for (auto place = bin.empty.begin(); place != bin.empty.end();) {
+                Slab& slab = *place++;
+                if (slab.last_used >= before || !slab.memory.block->is_in(heaps)) continue;
+                release(bin.empty, slab);
                 --empty_slabs_;
-                return true;
-            });
+            }
         }
     }
+}
+
+BlockPool::Totals SlabPool::free_cells(uint32_t heap) {
+    BlockPool::Totals sum;
+    for (Shard& shard : shards_) {
+        const std::lock_guard lock(shard.mutex);
+        sum.unused += shard.free_cells[heap].unused;
+        sum.spilled += shard.free_cells[heap].spilled;
+    }
+    return sum;
 }
 
 } // namespace ferry::vk

@@ -1,11 +1,15 @@
 #pragma once
 
+#include "memory/staging_ring.hpp"
+#include "policy/fifo.hpp"
 #include "queue/transfer_batch.hpp"
 
 namespace ferry::vk {
 
 /// From this size on, an upload keeps a queue busy for long enough to matter to the work behind it.
 constexpr uint64_t kBulk = 256 * kKiB;
+/// The pieces of a large stream are whole rows, and so may be as small as this.
+constexpr uint64_t kBulkPiece = kBulk / 2;
 
 /// A command list that goes out right behind the open batch, with the binary semaphores of a swapchain image.
 struct Passenger {
@@ -14,48 +18,82 @@ struct Passenger {
     VkSemaphore signal = VK_NULL_HANDLE;
 };
 
-/// What one submit keeps alive until its value is signalled.
+/// A batch is free again as soon as it is recorded, so a lane needs fewer of them than it has submissions in flight.
+struct PooledBatch : TransferBatch {
+    using TransferBatch::TransferBatch;
+
+    Wear wear;
+    PooledBatch* next_spare = nullptr;
+};
+
+/// One submit, and what it keeps alive until its value is signalled.
 struct Submission {
+    Submission();
+
+    // Once it is sealed, these belong to the thread that sends it.
+    std::unique_ptr<PooledBatch> batch; ///< Null if there are no copies.
     std::optional<CommandBuffer> commands;
+    Passenger passenger;
+    std::vector<VkSemaphore> wait_semaphores;
+    std::vector<uint64_t> wait_values;
+    std::vector<VkPipelineStageFlags> wait_stages;
+
+    uint64_t after_other = 0; ///< The other lane's submissions up to this one must reach their queue first.
     std::vector<Allocation> staging;
     std::vector<Tracked*> garbage;
     bool frees_staging = false;
+    HeapMask frees_in = 0; ///< The heaps that its garbage lies in.
+
+    Wear wear;
+    Submission* next_spare = nullptr;
 };
 
-/// A queue, its timeline semaphore, its open batch and its submits in flight. Guarded by the scheduler's lock, apart
-/// from `completed` and `wait`.
+/// What a lane keeps for its memory.
+struct LaneSpares {
+    Spares<Submission> submissions;
+    Spares<PooledBatch> batches;
+};
+
+/// A queue, its timeline semaphore and its submissions. Each of those is first open, then sealed, then sent to the
+/// queue, and at last completed. Guarded by the scheduler's lock, apart from what says otherwise.
 class Lane {
 public:
-    Lane(const Context& context, LaneId id, Queue queue);
+    Lane(const Context& context, const FrameClock& clock, LaneId id, Queue queue);
 
-    TransferBatch batch;
-
+    /// These two need no lock.
     [[nodiscard]] VkSemaphore timeline() const { return timeline_.get(); }
     [[nodiscard]] uint64_t completed() const { return completed_.load(std::memory_order_acquire); }
-    [[nodiscard]] uint64_t submitted() const { return submitted_; }
+
+    [[nodiscard]] uint64_t sent() const { return sent_; }
+    [[nodiscard]] uint64_t sealed() const { return sealed_; }
     /// The highest value that anyone has been told of.
-    [[nodiscard]] uint64_t issued() const { return submitted_ + (open_has_work_ ? 1 : 0); }
+    [[nodiscard]] uint64_t issued() const { return sealed_ + (open_has_work_ ? 1 : 0); }
     /// The highest value of the other lane that this one has been told to wait for.
     [[nodiscard]] uint64_t awaited() const { return awaited_; }
 
     [[nodiscard]] Ticket last_bulk() const { return {id_, last_bulk_}; }
 
-    /// The ticket of the open batch, which must now be submitted some time.
+    /// The ticket of the open submission, which must now be sealed some time.
     Ticket issue() {
         open_has_work_ = true;
-        return {id_, submitted_ + 1};
+        return {id_, sealed_ + 1};
     }
     /// `value` has been issued, and has not completed.
     Submission& submission(uint64_t value) { return *pending_[value - completed() - 1]; }
-    Submission& open() { return *pending_.back(); }
-    /// Ties staging memory to the open batch.
+    TransferBatch& batch() { return *batch_; }
+    /// Ties staging memory to the open submission.
     void hold(const Allocation& staged);
-    /// Counts what waits on the open batch. Returns whether it is now worth submitting.
+    /// Counts what waits on the open submission. Returns whether it is now worth sealing.
     bool weigh(uint64_t bytes);
 
     void await(VkSemaphore semaphore, uint64_t value);
     void await(const Lane& other, uint64_t value);
-    void submit(const Passenger& passenger);
+    void seal(const Passenger& passenger);
+
+    /// Records the sealed submission with that value and gives it to the queue. Call it without the lock, on one thread
+    /// at a time. Returns false if it may not wait for the queue's lock and another thread holds that.
+    bool send(Submission& submission, uint64_t value, bool may_wait) const;
+    void count_sent();
 
     /// Asks the driver how far the queue is.
     [[nodiscard]] uint64_t poll() const;
@@ -64,25 +102,26 @@ public:
     /// Needs no lock. Returns whether the value was reached.
     [[nodiscard]] bool wait(uint64_t value, uint64_t timeout_ns) const;
 
-private:
-    void open_next();
+    /// Hands over what was last needed before that frame.
+    void give_up(Frame before, LaneSpares& dropped);
 
+private:
     const Context& context_;
+    const FrameClock& clock_;
     const LaneId id_;
     const Queue queue_;
     Owned<VkSemaphore> timeline_;
     std::atomic<uint64_t> completed_{0};
-    uint64_t submitted_ = 0;
+    uint64_t sent_ = 0;
+    uint64_t sealed_ = 0;
     uint64_t awaited_ = 0;
     uint64_t last_bulk_ = 0;
     bool open_has_work_ = false;
     uint64_t open_bytes_ = 0;
     uint32_t open_operations_ = 0;
-    std::vector<VkSemaphore> wait_semaphores_;
-    std::vector<uint64_t> wait_values_;
-    std::vector<VkPipelineStageFlags> wait_stages_;
-    std::vector<std::unique_ptr<Submission>> pending_; ///< Oldest first; the last is the open one.
-    std::vector<std::unique_ptr<Submission>> spare_;
+    Fifo<std::unique_ptr<Submission>> pending_; ///< Oldest first; the last is the open one.
+    std::unique_ptr<PooledBatch> batch_;        ///< The open submission's.
+    LaneSpares spares_;
 };
 
 } // namespace ferry::vk

@@ -20,6 +20,32 @@ VkOffset3D offset_of(const ferry_region& region) {
 
 } // namespace
 
+Ticket Resource::blocker(LaneId lane, Access access, Range part) const {
+    if (!parts_) return blocker(lane, access);
+    const uint64_t read = access == Access::Write ? parts_->read[lane].latest(part) : 0;
+    return {lane, std::max(read, parts_->written[lane].latest(part))};
+}
+
+Ticket Resource::last_read(LaneId lane, Range part) const {
+    return parts_ ? Ticket{lane, parts_->read[lane].latest(part)} : last_use(lane);
+}
+
+void Resource::mark(Ticket ticket, Access access, Range part, uint64_t settled) {
+    if (!parts_ && part != whole()) {
+        auto made = std::make_unique<PartUses>();
+        for (const LaneId lane : kLanes) {
+            const uint64_t written = blocker(lane, Access::Read).value;
+            if (written != 0) made->written[lane].add(whole(), written);
+            if (last_use(lane).value > written) made->read[lane].add(whole(), last_use(lane).value);
+        }
+        parts_ = std::move(made);
+    }
+    // First, since it cannot fail and is what keeps the resource alive.
+    Tracked::mark(ticket, access);
+    if (parts_)
+        (access == Access::Write ? parts_->written : parts_->read)[ticket.lane].add(part, ticket.value, settled);
+}
+
 Texture::Texture(const Context& context, const ferry_texture_desc& description, const ferry_format_info& format)
     : desc(without_pointers(description)),
       block{format.block_width, format.block_height, format.block_bytes},
@@ -29,6 +55,7 @@ Texture::Texture(const Context& context, const ferry_texture_desc& description, 
       resting(desc.usage == FERRY_USAGE_TARGET ? target_layout() : shader_layout()),
       context_(context) {
     if (context.settings.breadcrumbs != FERRY_BREADCRUMBS_OFF) name = concat("texture \"", description.name, "\"");
+    unsettled.assign(whole(), VK_IMAGE_LAYOUT_UNDEFINED);
 }
 
 VkImageView Texture::view(const VkImageSubresourceRange& range, VkImageViewType type) {
@@ -66,7 +93,8 @@ VkImageLayout Texture::target_layout() const {
                                                 : VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL;
 }
 
-VkImageMemoryBarrier Texture::transition(VkImageLayout from, VkImageLayout to) const {
+VkImageMemoryBarrier Texture::transition(const VkImageSubresourceRange& range, VkImageLayout from,
+                                         VkImageLayout to) const {
     return {.sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
             .srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT,
             .dstAccessMask = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT,
@@ -75,7 +103,20 @@ VkImageMemoryBarrier Texture::transition(VkImageLayout from, VkImageLayout to) c
             .srcQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
             .dstQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
             .image = image,
-            .subresourceRange = everything()};
+            .subresourceRange = range};
+}
+
+void Texture::add_transitions(Range subresources, VkImageLayout from, VkImageLayout to,
+                              std::vector<VkImageMemoryBarrier>& barriers) const {
+    while (from != to && !subresources.empty()) {
+        const auto mip = static_cast<uint32_t>(subresources.begin / desc.layers);
+        const auto layer = static_cast<uint32_t>(subresources.begin % desc.layers);
+        const auto left = static_cast<uint32_t>(subresources.size());
+        const uint32_t layers = std::min(left, desc.layers - layer);
+        const uint32_t mips = layers == desc.layers ? left / layers : 1;
+        barriers.push_back(transition({aspects, mip, mips, layer, layers}, from, to));
+        subresources.begin += uint64_t{mips} * layers;
+    }
 }
 
 VkBufferImageCopy Texture::buffer_copy(const ferry_region& region, uint64_t offset) const {
@@ -86,6 +127,18 @@ VkBufferImageCopy Texture::buffer_copy(const ferry_region& region, uint64_t offs
             .imageSubresource = layers_of(*this, region),
             .imageOffset = offset_of(region),
             .imageExtent = {region.width, region.height, region.depth}};
+}
+
+PartUse source_of(const ferry_plugin_copy& copy) {
+    if (copy.src_buffer != nullptr)
+        return {&unwrap(copy.src_buffer), Range::sized(copy.src_offset, copy.size), Access::Read};
+    return {&unwrap(copy.src_texture), unwrap(copy.src_texture).part(*copy.src_region), Access::Write};
+}
+
+PartUse target_of(const ferry_plugin_copy& copy) {
+    if (copy.dst_buffer != nullptr)
+        return {&unwrap(copy.dst_buffer), Range::sized(copy.dst_offset, copy.size), Access::Write};
+    return {&unwrap(copy.dst_texture), unwrap(copy.dst_texture).part(*copy.dst_region), Access::Write};
 }
 
 VkImageCopy image_copy(const Texture& source, const ferry_region& from, const Texture& destination,

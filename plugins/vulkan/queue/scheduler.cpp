@@ -12,49 +12,67 @@ Clock::time_point deadline_after(uint64_t timeout_ns) {
                                           : Clock::now() + std::chrono::nanoseconds(timeout_ns);
 }
 
+// How many of the graphics lane's submissions make up "the last few frames".
+constexpr uint64_t kRecentSubmissions = 64;
+
 } // namespace
 
-Scheduler::Scheduler(const Context& context, StagingRing& staging)
-    : context_(context), staging_(staging), trail_(context) {
-    lanes_[LaneId::Graphics].emplace(context, LaneId::Graphics, context.graphics);
+void Scheduler::Lock::wait_for(std::condition_variable& signal) {
+    if (scheduler_.outbox_.has_work()) return scheduler_.outbox_.send_soon(held_);
+    signal.wait_for(held_, kSlice);
+}
+
+Scheduler::Scheduler(const Context& context, const FrameClock& clock, StagingRing& staging)
+    : context_(context),
+      staging_(staging),
+      trail_(context),
+      outbox_(context, mutex_, lanes_, lost_,
+              [this](Ticket ticket, const std::exception& error) { note_failure(ticket, error); }) {
+    lanes_[LaneId::Graphics].emplace(context, clock, LaneId::Graphics, context.graphics);
     if (context.transfer.handle != VK_NULL_HANDLE)
-        lanes_[LaneId::Transfer].emplace(context, LaneId::Transfer, context.transfer);
+        lanes_[LaneId::Transfer].emplace(context, clock, LaneId::Transfer, context.transfer);
 }
 
 Scheduler::~Scheduler() {
+    Lock held = lock_even_if_lost();
+    outbox_.stop(held.held_);
+    try {
+        if (!lost_) send(held, everything(), Outbox::Leave::Never);
+    } catch (const std::exception& error) {
+        host->log(context_.settings.log_target, FERRY_LOG_DEBUG, error.what());
+    }
+    held.unlock();
     // Only our own timelines are waited for: on an adopted device, the queues also carry the application's work.
-    // A failure here means that the device is lost, and then there is less or nothing to wait for.
-    const auto attempt = [this](auto step) {
-        try {
-            step();
-        } catch (const std::exception& error) {
-            host->log(context_.settings.log_target, FERRY_LOG_DEBUG, error.what());
-        }
-    };
-    if (!lost_) attempt([this] { submit_all(); });
-    for (std::optional<Lane>& current : lanes_.values) {
-        if (!current) continue;
-        attempt([&] {
-            while (!current->wait(current->submitted(), UINT64_MAX)) continue;
-        });
+    for (const LaneId id : kLanes) {
+        if (lanes_[id]) drain({id, UINT64_MAX});
     }
     for (std::optional<Lane>& current : lanes_.values) {
-        while (current && current->completed() <= current->submitted()) empty(current->complete_oldest());
+        while (current && current->completed() <= current->sealed()) empty(current->complete_oldest());
     }
 }
 
-void Scheduler::fail_lost() const {
+void Scheduler::drain(Ticket ticket) noexcept {
+    try {
+        Lock held = lock_even_if_lost();
+        if (ticket.value <= lane(ticket.lane).sealed()) outbox_.send(held.held_, ticket, Outbox::Leave::Never);
+        const uint64_t value = std::min(ticket.value, lane(ticket.lane).sent());
+        held.unlock();
+        while (!lane(ticket.lane).wait(value, UINT64_MAX)) continue;
+    } catch (const std::exception& error) {
+        // The driver has lost the device, and so there is nothing to wait for.
+        host->log(context_.settings.log_target, FERRY_LOG_DEBUG, error.what());
+    }
+}
+
+// The thread whose submit failed may have been a courier, or in a call that had already succeeded.
+void Scheduler::fail_lost() {
+    if (failure_untold_.exchange(false))
+        fail(FERRY_ERROR_SUBMIT_FAILED, trail_.reason(), "; the device is lost, so destroy it and create a new one");
     fail(FERRY_ERROR_DEVICE_LOST, "the device is lost (", trail_.reason(), "); destroy it and create a new one");
 }
 
-Scheduler::Lock Scheduler::lock() {
-    Lock held(mutex_);
-    check_alive();
-    return held;
-}
-
 void Scheduler::lose(const std::string& reason, bool driver_lost) {
-    const Lock held(mutex_);
+    const std::lock_guard held(mutex_);
     if (lost_) return;
     // The breadcrumbs should be as fresh as the driver can still make them.
     try {
@@ -71,40 +89,64 @@ void Scheduler::lose_locked(const std::string& reason, bool driver_lost) {
     lost_.store(true, std::memory_order_release);
 }
 
+void Scheduler::note_failure(Ticket ticket, const std::exception& error) {
+    if (lost_) return;
+    const auto* known = dynamic_cast<const Error*>(&error);
+    if (known != nullptr && known->code() == FERRY_ERROR_DEVICE_LOST) return lose_locked(error.what(), true);
+    failed_ = ticket;
+    failure_untold_ = true;
+    lose_locked(concat("a submit failed: ", error.what()), false);
+}
+
 void Scheduler::empty(Submission& submission) {
     for (const Allocation& staged : submission.staging) staging_.free(staged);
     submission.staging.clear();
     submission.frees_staging = false;
-    for (Tracked* object : submission.garbage) release_locked(*object);
+    submission.frees_in = 0;
+    for (Tracked* object : submission.garbage) {
+        if (const Allocation* memory = object->heap_memory()) memory->block->end_retiring(memory->range.size());
+        release_locked(*object);
+    }
     submission.garbage.clear();
 }
 
 void Scheduler::collect() {
     if (lost_) return;
-    // A joined ticket is on the transfer lane. Polling that lane first means that what it waited for is seen done too.
+    Work completed;
     for (const LaneId id : {LaneId::Transfer, LaneId::Graphics}) {
         if (!lanes_[id]) continue;
-        const uint64_t reached = lane(id).poll();
-        while (lane(id).completed() < reached) empty(lane(id).complete_oldest());
-        trail_.finish({id, reached});
+        completed[id] = lane(id).poll();
+        while (lane(id).completed() < completed[id]) empty(lane(id).complete_oldest());
+        trail_.finish(completed.on(id));
     }
+    joins_.forget(completed);
 }
 
 void Scheduler::recycle() {
-    const Lock held(mutex_);
+    const Lock held = lock_even_if_lost();
     collect();
 }
 
 bool Scheduler::pending(Ticket ticket) {
-    if (!done(ticket) && ticket.value <= lane(ticket.lane).submitted()) collect();
+    if (!done(ticket) && ticket.value <= lane(ticket.lane).sent()) collect();
     return !done(ticket);
+}
+
+bool Scheduler::in_use_by_frames(const Resource& resource, Range part) {
+    const uint64_t read = resource.drawn_with ? resource.last_read(LaneId::Graphics, part).value : 0;
+    return read != 0 && read + kRecentSubmissions > lane(LaneId::Graphics).completed();
 }
 
 Ticket Scheduler::release_locked(Tracked& object) {
     for (const LaneId id : kLanes) {
         const Ticket use = object.last_use(id);
         if (done(use)) continue;
-        lane(id).submission(use.value).garbage.push_back(&object);
+        Submission& holder = lane(id).submission(use.value);
+        holder.garbage.push_back(&object);
+        if (const Allocation* memory = object.heap_memory()) {
+            memory->block->begin_retiring(memory->range.size());
+            holder.frees_in |= 1U << memory->block->heap;
+        }
         return use;
     }
     object.dispose();
@@ -113,133 +155,151 @@ Ticket Scheduler::release_locked(Tracked& object) {
 
 void Scheduler::release(Tracked& object, uint64_t bytes) {
     if (idle(object)) return object.dispose();
-    const Lock held(mutex_);
+    const Lock held = lock_even_if_lost();
     const Ticket holder = release_locked(object);
     // Otherwise a loop that creates and destroys, and never flushes, would pile up memory behind one open batch.
-    if (!lost_ && holder.value > lane(holder.lane).submitted()) weigh(holder.lane, bytes);
+    if (!lost_ && holder.value > lane(holder.lane).sealed()) weigh(holder.lane, bytes);
+}
+
+void Scheduler::give_up(Frame before, LaneSpares& dropped) {
+    for (std::optional<Lane>& current : lanes_.values) {
+        if (current) current->give_up(before, dropped);
+    }
 }
 
 void Scheduler::order(LaneId id, Ticket ticket) {
     if (ticket.lane == id || !pending(ticket)) return;
-    if (ticket.value > lane(ticket.lane).submitted()) submit(ticket.lane);
+    if (ticket.value > lane(ticket.lane).sealed()) seal(ticket.lane);
     // What the open batch already holds does not need this wait, and must not be held up by it.
-    if (ticket.value > lane(id).awaited() && !lane(id).batch.empty()) submit(id);
+    if (ticket.value > lane(id).awaited() && !lane(id).batch().empty()) seal(id);
     lane(id).await(lane(ticket.lane), ticket.value);
 }
 
-Ticket Scheduler::mark(LaneId id, Tracked& object, Access access) {
+Ticket Scheduler::mark(LaneId id, const PartUse& use) {
     const Ticket ticket = lane(id).issue();
-    object.mark(ticket, access);
+    const uint64_t completed = lane(id).completed();
+    const bool remembered = id == LaneId::Graphics && use.access == Access::Read;
+    use.resource->mark(ticket, use.access, use.part,
+                       completed - (remembered ? std::min(completed, kRecentSubmissions) : 0));
     return ticket;
 }
 
-Ticket Scheduler::mark(LaneId id, Buffer& buffer, Access access, Range range) {
-    buffer.busy = idle(buffer) ? range : buffer.busy.hull(range);
-    return mark(id, static_cast<Tracked&>(buffer), access);
+Ticket Scheduler::keep(LaneId id, Tracked& object) {
+    const Ticket ticket = lane(id).issue();
+    object.mark(ticket, Access::Read);
+    return ticket;
 }
 
 void Scheduler::weigh(LaneId id, uint64_t bytes) {
-    if (lane(id).weigh(bytes)) submit_soon(id);
+    if (lane(id).weigh(bytes)) seal(id);
 }
 
-void Scheduler::submit(LaneId id, const Passenger& passenger) {
+void Scheduler::seal(LaneId id, const Passenger& passenger) {
     Lane& target = lane(id);
-    if (target.issued() == target.submitted()) return;
+    if (target.issued() == target.sealed()) return;
     try {
-        target.submit(passenger);
+        target.seal(passenger);
     } catch (const std::exception& error) {
-        const auto* known = dynamic_cast<const Error*>(&error);
-        const bool driver_lost = known != nullptr && known->code() == FERRY_ERROR_DEVICE_LOST;
-        lose_locked(driver_lost ? error.what() : concat("a submit failed: ", error.what()), driver_lost);
-        if (driver_lost) fail_lost();
-        failed_ = {id, target.issued()};
-        fail(FERRY_ERROR_SUBMIT_FAILED, trail_.reason(), "; the device is lost, so destroy it and create a new one");
+        note_failure({id, target.issued()}, error);
+        fail_lost();
     }
     collect();
 }
 
-void Scheduler::submit_soon(LaneId id) {
-    if (id != LaneId::Graphics || presents_ == 0) submit(id);
-}
-
-void Scheduler::submit_all() {
-    if (has_transfer_lane()) submit(LaneId::Transfer);
-    submit_soon(LaneId::Graphics);
-}
-
-void Scheduler::begin_present() {
-    const Lock held(mutex_);
-    ++presents_;
-}
-
-void Scheduler::end_present() {
-    const Lock held(mutex_);
-    --presents_;
-    if (!lost_) submit_soon(LaneId::Graphics);
-}
-
-void Scheduler::ensure_submitted(Ticket ticket) {
-    if (ticket.value == 0 && ticket.lane == LaneId::Graphics) return;
-    if (ticket.value == 0 || !lanes_[ticket.lane] || ticket.value > lane(ticket.lane).issued()) {
-        fail(FERRY_ERROR_INVALID_HANDLE, "fence value ", ticket.fence(), " was never issued by this device");
+void Scheduler::start(const Work& work) {
+    for (const LaneId id : {LaneId::Transfer, LaneId::Graphics}) {
+        const Ticket ticket = work.on(id);
+        if (done(ticket)) continue;
+        if (ticket == failed_) {
+            failure_untold_ = false;
+            fail(FERRY_ERROR_SUBMIT_FAILED, "the fence's work never ran: ", trail_.reason());
+        }
+        check_alive();
+        if (ticket.value > lane(id).sealed()) seal(id);
     }
-    if (done(ticket)) return;
-    if (ticket.fence() == failed_.fence())
-        fail(FERRY_ERROR_SUBMIT_FAILED, "the fence's work never ran: ", trail_.reason());
-    check_alive();
-    if (ticket.value > lane(ticket.lane).submitted()) submit_soon(ticket.lane);
 }
 
-Ticket Scheduler::join(Ticket graphics, Ticket transfer) {
+void Scheduler::send(Lock& lock, const Work& work, Outbox::Leave leave) {
+    start(work);
+    for (const LaneId id : {LaneId::Transfer, LaneId::Graphics}) outbox_.send(lock.held_, work.on(id), leave);
+    check_alive();
+}
+
+Work Scheduler::everything() {
+    Work work;
+    for (const LaneId id : kLanes) work[id] = lanes_[id] ? lane(id).issued() : 0;
+    return work;
+}
+
+ferry_plugin_fence Scheduler::fence_for(const Work& work) {
+    if (done(work.on(LaneId::Transfer))) return work.on(LaneId::Graphics).fence();
+    return done(work.on(LaneId::Graphics)) ? work.on(LaneId::Transfer).fence() : joins_.add(work);
+}
+
+Work Scheduler::work_of(ferry_plugin_fence fence) {
+    const uint64_t kind = fence & ((1U << kFenceKindBits) - 1);
+    const uint64_t number = fence >> kFenceKindBits;
+    if (fence == 0) return {};
+    if (kind == Joins::kKind) {
+        if (const std::optional<Work> work = joins_.find(number)) return *work;
+    } else if (const auto id = static_cast<LaneId>(kind); kind < kLanes.size() && lanes_[id]) {
+        if (number != 0 && number <= lane(id).issued()) return Ticket{id, number};
+    }
+    fail(FERRY_ERROR_INVALID_HANDLE, "fence value ", fence, " was never issued by this device");
+}
+
+Ticket Scheduler::merge(const Work& work) {
+    const Ticket graphics = work.on(LaneId::Graphics);
+    const Ticket transfer = work.on(LaneId::Transfer);
     if (!pending(transfer)) return graphics;
     if (!pending(graphics)) return transfer;
-    // The wait goes on the transfer lane, where it cannot hold up a frame.
-    order(LaneId::Transfer, graphics);
-    return lane(LaneId::Transfer).issue();
-}
-
-Ticket Scheduler::everything() {
-    const Ticket graphics{LaneId::Graphics, lane(LaneId::Graphics).issued()};
-    return has_transfer_lane() ? join(graphics, {LaneId::Transfer, lane(LaneId::Transfer).issued()}) : graphics;
+    // On the transfer lane the wait cannot hold up a frame, but there it must not land behind later bulk.
+    const LaneId waiter = transfer.value == lane(LaneId::Transfer).issued() ? LaneId::Transfer : LaneId::Graphics;
+    order(waiter, work.on(other(waiter)));
+    return lane(waiter).issue();
 }
 
 void Scheduler::wait_slice(Lock& lock, Ticket ticket, std::chrono::nanoseconds most) {
-    lock.unlock();
-    const bool reached = lane(ticket.lane).wait(ticket.value, static_cast<uint64_t>(std::min(most, kSlice).count()));
-    lock.lock();
-    if (!reached) check_alive();
+    most = std::min(most, kSlice);
+    if (outbox_.has_work()) {
+        outbox_.send_soon(lock.held_);
+    } else if (ticket.value > lane(ticket.lane).sent()) {
+        outbox_.await_progress(lock.held_, most);
+    } else {
+        lock.unlock();
+        static_cast<void>(lane(ticket.lane).wait(ticket.value, static_cast<uint64_t>(most.count())));
+        lock.lock();
+    }
     collect();
-    if (!done(ticket)) check_alive();
+    start(ticket);
 }
 
-bool Scheduler::wait_locked(Lock& lock, Ticket ticket, Clock::time_point deadline) {
-    ensure_submitted(ticket);
-    for (bool counted = false; pending(ticket); counted = true) {
-        if (deadline == Clock::time_point::min()) return false;
-        const std::chrono::nanoseconds left = deadline - Clock::now();
-        if (left.count() <= 0) return false;
-        if (!counted) context_.counters.cpu_waits.add();
-        wait_slice(lock, ticket, left);
+bool Scheduler::wait(Lock& lock, const Work& work, uint64_t timeout_ns) {
+    const Clock::time_point deadline = deadline_after(timeout_ns);
+    start(work);
+    if (outbox_.has_work()) {
+        outbox_.send_soon(lock.held_);
+        start(work);
+    }
+    for (const LaneId id : kLanes) {
+        for (bool counted = false; pending(work.on(id)); counted = true) {
+            if (deadline == Clock::time_point::min()) return false;
+            const std::chrono::nanoseconds left = deadline - Clock::now();
+            if (left.count() <= 0) return false;
+            if (!counted) context_.counters.cpu_waits.add();
+            wait_slice(lock, work.on(id), left);
+        }
     }
     return true;
 }
 
-bool Scheduler::wait(Ticket ticket, uint64_t timeout_ns) {
-    Lock held(mutex_);
-    return wait_locked(held, ticket, deadline_after(timeout_ns));
-}
-
-bool Scheduler::wait(const Tracked& object, Access access, uint64_t timeout_ns) {
+bool Scheduler::wait(const PartUse& use, uint64_t timeout_ns) {
     check_alive();
-    const std::array blockers{object.blocker(LaneId::Graphics, access), object.blocker(LaneId::Transfer, access)};
-    if (done(blockers[0]) && done(blockers[1])) return true;
-    Lock held(mutex_);
-    const Clock::time_point deadline = deadline_after(timeout_ns);
-    for (const Ticket ticket : blockers) {
-        if (!done(ticket)) ensure_submitted(ticket);
-    }
-    return std::all_of(blockers.begin(), blockers.end(),
-                       [&](Ticket ticket) { return done(ticket) || wait_locked(held, ticket, deadline); });
+    if (idle(*use.resource)) return true;
+    Lock held = lock_even_if_lost();
+    Work work;
+    for (const LaneId id : kLanes) work.add(blocker(id, use));
+    return wait(held, work, timeout_ns);
 }
 
 } // namespace ferry::vk

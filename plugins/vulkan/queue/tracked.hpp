@@ -3,6 +3,7 @@
 
 #include <ferry/plugin.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 
@@ -24,16 +25,32 @@ struct PerLane {
     const Value& operator[](LaneId lane) const { return values[static_cast<size_t>(lane)]; }
 };
 
+/// A fence is a number above two bits that say what it counts: the submissions of a lane, or joins of the two.
+constexpr unsigned kFenceKindBits = 2;
+
 /// One submission, by the value that it signals. Zero is no work at all.
 struct Ticket {
     LaneId lane = LaneId::Graphics;
     uint64_t value = 0;
 
-    static Ticket from(ferry_plugin_fence fence) { return {static_cast<LaneId>(fence & 1U), fence >> 1U}; }
-    [[nodiscard]] ferry_plugin_fence fence() const { return value << 1U | static_cast<uint64_t>(lane); }
+    bool operator==(const Ticket&) const = default;
+    [[nodiscard]] ferry_plugin_fence fence() const {
+        return value != 0 ? value << kFenceKindBits | static_cast<uint64_t>(lane) : 0;
+    }
+};
+
+/// Work on both lanes: all that comes up to a value on each.
+struct Work : PerLane<uint64_t> {
+    Work() = default;
+    Work(Ticket ticket) { add(ticket); }
+
+    void add(Ticket ticket) { (*this)[ticket.lane] = std::max((*this)[ticket.lane], ticket.value); }
+    [[nodiscard]] Ticket on(LaneId lane) const { return {lane, (*this)[lane]}; }
 };
 
 enum class Access : bool { Read, Write };
+
+struct Allocation;
 
 /// An object that must outlive the GPU work that uses it.
 class Tracked {
@@ -45,6 +62,8 @@ public:
 
     /// Called once the object is released and its work has finished.
     virtual void dispose() { delete this; }
+    /// The memory that disposing of it returns to a heap, if any.
+    [[nodiscard]] virtual const Allocation* heap_memory() const { return nullptr; }
 
     /// The last submission that a new access of this kind must come after.
     [[nodiscard]] Ticket blocker(LaneId lane, Access access) const {

@@ -51,31 +51,54 @@ uint32_t TransferBatch::visit(Buffer& buffer) {
     return index;
 }
 
-uint32_t TransferBatch::visit(Texture& texture) {
+uint32_t TransferBatch::visit(Texture& texture, Range part) {
     uint32_t& index = texture.visit[lane_];
-    if (index >= textures_.size() || textures_[index].texture != &texture) {
-        index = static_cast<uint32_t>(textures_.size());
-        textures_.push_back({.texture = &texture, .layout = std::exchange(texture.initial, texture.resting)});
+    if (index >= texture_count_ || textures_[index].texture != &texture) {
+        if (texture_count_ == textures_.size()) textures_.emplace_back();
+        index = texture_count_++;
+        TextureVisit& fresh = textures_[index];
+        fresh = {.texture = &texture, .stops = std::move(fresh.stops)};
+        fresh.stops.clear();
     }
+    const auto unsettled = texture.unsettled.overlapping(part);
+    for (const auto& run : unsettled) textures_[index].stops.assign(run.range.intersection(part), {kNever, run.value});
+    if (!unsettled.empty()) texture.unsettled.erase(part);
     return index;
 }
 
-TransferBatch::StepIndex TransferBatch::first_free(const TextureVisit& visit, VkImageLayout layout,
-                                                   const ferry_region* region) const {
-    if (visit.step == kNever || layout != visit.layout || layout == VK_IMAGE_LAYOUT_GENERAL) return visit.step + 1;
-    if (layout != kWriteLayout || visit.box_count == 0) return visit.step;
-    if (region == nullptr || visit.box_count >= kMostBoxes) return visit.step + 1;
+bool TransferBatch::overlaps_a_write(const TextureVisit& visit, StepIndex at, const ferry_region& region) const {
+    if (at != visit.box_step || visit.box_count >= kMostBoxes) return true;
     for (uint32_t box = visit.last_box; box != kNoBox; box = boxes_[box].previous) {
-        if (regions_overlap(boxes_[box].region, *region)) return visit.step + 1;
+        if (regions_overlap(boxes_[box].region, region)) return true;
     }
-    return visit.step;
+    return false;
+}
+
+TransferBatch::StepIndex TransferBatch::first_free(const TextureVisit& visit, VkImageLayout layout,
+                                                   const ferry_region& region) const {
+    StepIndex first = 0;
+    for (const auto& [range, stop] : visit.stops.overlapping(visit.texture->part(region))) {
+        const bool conflicts = layout != stop.layout || layout == VK_IMAGE_LAYOUT_GENERAL ||
+                               (layout == kWriteLayout && overlaps_a_write(visit, stop.step, region));
+        first = std::max(first, stop.step + (conflicts ? 1 : 0));
+    }
+    return first;
 }
 
 void TransferBatch::use(TextureVisit& visit, StepIndex at, VkImageLayout layout, const ferry_region* region) {
-    if (layout != visit.layout) step(at).transitions.push_back(visit.texture->transition(visit.layout, layout));
-    if (at > visit.step) visit = {.texture = visit.texture, .step = at};
-    visit.layout = layout;
-    if (layout != kWriteLayout) return;
+    const Texture& texture = *visit.texture;
+    const Range part = region != nullptr ? texture.part(*region) : texture.whole();
+    std::vector<VkImageMemoryBarrier>& transitions = step(at).transitions;
+    visit.stops.cover(part, {kNever, texture.resting}, [&](Range piece, const Stop& stop) {
+        texture.add_transitions(piece, stop.layout, layout, transitions);
+    });
+    visit.stops.assign(part, {at, layout});
+
+    if (layout != kWriteLayout || at < visit.box_step) return;
+    if (std::exchange(visit.box_step, at) != at) {
+        visit.last_box = kNoBox;
+        visit.box_count = 0;
+    }
     if (region == nullptr) {
         visit.box_count = kMostBoxes;
         return;
@@ -94,8 +117,8 @@ void TransferBatch::write(const Allocation& staged, Buffer& buffer, Range range)
 }
 
 void TransferBatch::write(const Allocation& staged, Texture& texture, const ferry_region& region) {
-    TextureVisit& to = textures_[visit(texture)];
-    const StepIndex at = first_free(to, kWriteLayout, &region);
+    TextureVisit& to = textures_[visit(texture, texture.part(region))];
+    const StepIndex at = first_free(to, kWriteLayout, region);
     use(to, at, kWriteLayout, &region);
     step(at).image_copies.push_back({.destination = texture.image,
                                      .buffer = staged.block->buffer.get(),
@@ -104,21 +127,23 @@ void TransferBatch::write(const Allocation& staged, Texture& texture, const ferr
 
 void TransferBatch::copy(const ferry_plugin_copy& copy) {
     // Indices, since visiting the second side may move the first.
-    const uint32_t from = copy.src_buffer != nullptr ? visit(unwrap(copy.src_buffer)) : visit(unwrap(copy.src_texture));
-    const uint32_t to = copy.dst_buffer != nullptr ? visit(unwrap(copy.dst_buffer)) : visit(unwrap(copy.dst_texture));
+    const Range read = source_of(copy).part;
+    const Range written = target_of(copy).part;
+    const uint32_t from =
+        copy.src_buffer != nullptr ? visit(unwrap(copy.src_buffer)) : visit(unwrap(copy.src_texture), read);
+    const uint32_t to =
+        copy.dst_buffer != nullptr ? visit(unwrap(copy.dst_buffer)) : visit(unwrap(copy.dst_texture), written);
     const bool between_buffers = copy.src_buffer != nullptr && copy.dst_buffer != nullptr;
-    const Range read = Range::sized(copy.src_offset, copy.size);
-    const Range written = Range::sized(copy.dst_offset, copy.size);
     const CopyLayouts layouts(copy);
 
     StepIndex at = copy.src_buffer != nullptr ? buffers_[from].written.first_free(read)
-                                              : first_free(textures_[from], layouts.source, copy.src_region);
+                                              : first_free(textures_[from], layouts.source, *copy.src_region);
     if (copy.dst_buffer != nullptr) {
         const BufferVisit& target = buffers_[to];
         const Footprint& rivals = between_buffers ? target.untrimmable : target.written;
         at = std::max({at, target.read.first_free(written), rivals.first_free(written), target.written.step});
     } else {
-        at = std::max(at, first_free(textures_[to], layouts.destination, copy.dst_region));
+        at = std::max(at, first_free(textures_[to], layouts.destination, *copy.dst_region));
     }
 
     if (copy.src_buffer != nullptr) {
@@ -158,13 +183,14 @@ void TransferBatch::zero(Buffer& buffer) {
 }
 
 void TransferBatch::zero(Texture& texture) {
-    use(textures_[visit(texture)], 0, kWriteLayout, nullptr);
+    use(textures_[visit(texture, texture.whole())], 0, kWriteLayout, nullptr);
     step(0).clears.push_back(&texture);
 }
 
-void TransferBatch::settle(Texture& texture) {
-    visit(texture);
+void TransferBatch::settle(Texture& texture, Range part) {
+    if (texture.unsettled.overlapping(part).empty()) return;
     require_barrier();
+    visit(texture, part);
 }
 
 void TransferBatch::record_writes(const Context& context, const CommandBuffer& commands,
@@ -202,14 +228,14 @@ void TransferBatch::record(const Context& context, const CommandBuffer& commands
         current.clears.clear();
     }
     to_resting_.clear();
-    for (const TextureVisit& seen : textures_) {
-        if (seen.layout != seen.texture->resting)
-            to_resting_.push_back(seen.texture->transition(seen.layout, seen.texture->resting));
+    for (const TextureVisit& seen : std::span(textures_).first(texture_count_)) {
+        for (const auto& [range, stop] : seen.stops.runs())
+            seen.texture->add_transitions(range, stop.layout, seen.texture->resting, to_resting_);
     }
     commands.barrier(Audience::GpuAndHost, to_resting_);
     step_count_ = 0;
     buffers_.clear();
-    textures_.clear();
+    texture_count_ = 0;
     boxes_.clear();
 }
 

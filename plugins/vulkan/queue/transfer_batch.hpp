@@ -19,8 +19,8 @@ public:
     void copy(const ferry_plugin_copy& copy);
     void zero(Buffer& buffer);
     void zero(Texture& texture);
-    /// Only takes a new texture to its resting layout.
-    void settle(Texture& texture);
+    /// Only takes to the resting layout what is unsettled of that part.
+    void settle(Texture& texture, Range part);
     /// Has the batch end in its barrier even if it copies nothing.
     void require_barrier() { step(0); }
 
@@ -60,11 +60,18 @@ private:
         Footprint written;
         Footprint untrimmable; ///< The writes that are not buffer-to-buffer copies.
     };
-    struct TextureVisit {
-        Texture* texture;
-        StepIndex step = kNever;
+    /// The last step that used some subresources, and the layout that it left them in.
+    struct Stop {
+        StepIndex step;
         VkImageLayout layout;
-        uint32_t last_box = kNoBox; ///< The head of the list of regions that `step` writes.
+
+        bool operator==(const Stop&) const = default;
+    };
+    struct TextureVisit {
+        Texture* texture = nullptr;
+        RangeMap<Stop> stops;
+        StepIndex box_step = kNever; ///< The last step that writes it.
+        uint32_t last_box = kNoBox;  ///< The head of the list of regions that `box_step` writes.
         uint32_t box_count = 0;
     };
     struct Box {
@@ -74,10 +81,11 @@ private:
 
     Step& step(StepIndex index);
     uint32_t visit(Buffer& buffer);
-    uint32_t visit(Texture& texture);
-    /// `region` is null for the whole texture.
+    uint32_t visit(Texture& texture, Range part);
+    [[nodiscard]] bool overlaps_a_write(const TextureVisit& visit, StepIndex at, const ferry_region& region) const;
     [[nodiscard]] StepIndex first_free(const TextureVisit& visit, VkImageLayout layout,
-                                       const ferry_region* region) const;
+                                       const ferry_region& region) const;
+    /// `region` is null for the whole texture.
     void use(TextureVisit& visit, StepIndex at, VkImageLayout layout, const ferry_region* region);
     void record_writes(const Context& context, const CommandBuffer& commands, std::span<const BufferWrite> writes);
 
@@ -85,7 +93,8 @@ private:
     std::vector<Step> steps_; ///< Those past `step_count_` keep their capacity for the next batch.
     size_t step_count_ = 0;
     std::vector<BufferVisit> buffers_;
-    std::vector<TextureVisit> textures_;
+    std::vector<TextureVisit> textures_; ///< Those past `texture_count_` keep their capacity too.
+    uint32_t texture_count_ = 0;
     std::vector<Box> boxes_;
     WriteMerger merger_;
     std::vector<VkBufferCopy> regions_;

@@ -6,19 +6,24 @@ namespace {
 // A pool has this many sets, and this many descriptors of each type, so counting descriptors alone keeps within both.
 constexpr uint32_t kPoolSize = 1024;
 
-VkImageView shader_view(Texture& texture, const ferry_plugin_slot& slot, uint32_t mip) {
+VkImageView shader_view(const ferry_plugin_binding& bound, const ferry_plugin_slot& slot) {
     constexpr std::array kTypes{VK_IMAGE_VIEW_TYPE_2D, VK_IMAGE_VIEW_TYPE_2D_ARRAY, VK_IMAGE_VIEW_TYPE_CUBE,
                                 VK_IMAGE_VIEW_TYPE_CUBE_ARRAY, VK_IMAGE_VIEW_TYPE_3D};
-    VkImageSubresourceRange range = texture.everything();
+    Texture& texture = unwrap(bound.texture);
+    VkImageSubresourceRange range = bound_part(bound, slot);
     range.aspectMask &= ~VkImageAspectFlags{VK_IMAGE_ASPECT_STENCIL_BIT};
-    if (slot.kind == FERRY_SLOT_STORAGE_TEXTURE) {
-        range.baseMipLevel = mip;
-        range.levelCount = 1;
-    }
     return texture.view(range, kTypes.at(texture.desc.type));
 }
 
 } // namespace
+
+VkImageSubresourceRange bound_part(const ferry_plugin_binding& bound, const ferry_plugin_slot& slot) {
+    const Texture& texture = unwrap(bound.texture);
+    if (FERRY_HAS_FIELD(&bound, ferry_plugin_binding, layers) && bound.mips != 0)
+        return {texture.aspects, bound.mip, bound.mips, bound.layer, bound.layers};
+    if (slot.kind == FERRY_SLOT_STORAGE_TEXTURE) return {texture.aspects, bound.mip, 1, 0, texture.desc.layers};
+    return texture.everything();
+}
 
 void DescriptorArena::reset() {
     for (size_t index = 0; index < pools_in_use_; ++index) {
@@ -71,7 +76,7 @@ void DescriptorArena::bind(VkCommandBuffer commands, const Pipeline& pipeline, c
             buffers_[index] = {unwrap(bound.buffer).handle, unwrap(bound.buffer).base + bound.offset, bound.size};
         if (bound.sampler != nullptr) images_[index].sampler = unwrap(bound.sampler).handle.get();
         if (bound.texture != nullptr) {
-            images_[index].imageView = shader_view(unwrap(bound.texture), slot, bound.mip);
+            images_[index].imageView = shader_view(bound, slot);
             images_[index].imageLayout = unwrap(bound.texture).shader_layout();
         }
         writes_[index] = {.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,

@@ -4,6 +4,9 @@
 
 namespace ferry::vk {
 
+/// The mips and layers of its texture that a binding shows to the shader.
+VkImageSubresourceRange bound_part(const ferry_plugin_binding& bound, const ferry_plugin_slot& slot);
+
 /// Descriptor sets that live as long as one command list.
 class DescriptorArena {
 public:

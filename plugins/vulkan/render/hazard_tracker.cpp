@@ -2,54 +2,62 @@
 
 namespace ferry::vk {
 
-void HazardTracker::Touch::add(Access access, Range range) {
-    Range& known = access == Access::Write ? written : read;
-    if (!range.empty()) known = known.hull(range);
-}
-
 void HazardTracker::reset() {
     index_.clear();
-    entries_.clear();
-    step_.clear();
+    touches_.clear();
+    step_begin_ = 0;
+    kept_.clear();
     transitions_.clear();
     epoch_ = 1;
     conflict_ = false;
 }
 
-HazardTracker::Entry& HazardTracker::entry(Tracked& object) {
-    const auto [place, added] = index_.try_emplace(&object, static_cast<uint32_t>(entries_.size()));
-    if (added) entries_.push_back({.object = &object});
-    return entries_[place->second];
+HazardTracker::Entry& HazardTracker::entry(Resource& resource) {
+    if (index_.size() == entries_.size()) entries_.emplace_back();
+    const auto [place, added] = index_.try_emplace(&resource, static_cast<uint32_t>(index_.size()));
+    Entry& known = entries_[place->second];
+    if (added) {
+        known.resource = &resource;
+        known.texture = nullptr;
+        known.read.clear();
+        known.written.clear();
+        known.layouts.clear();
+    }
+    return known;
 }
 
-void HazardTracker::touch(Entry& known, Access access, Range range) {
-    if (known.epoch == epoch_) {
-        conflict_ |=
-            known.recent.written.overlaps(range) || (access == Access::Write && known.recent.read.overlaps(range));
-    }
-    known.step.add(access, range);
-    known.total.add(access, range);
-    if (!std::exchange(known.in_step, true)) step_.push_back(static_cast<uint32_t>(&known - entries_.data()));
+void HazardTracker::touch(Entry& known, Access access, Range part, bool changes_layout) {
+    const Touch made{static_cast<uint32_t>(&known - entries_.data()), access, changes_layout, part};
+    if (part.empty() || (touches_.size() > step_begin_ && touches_.back() == made)) return;
+    conflict_ = conflict_ || known.written.latest(part) == epoch_ ||
+                (access == Access::Write && known.read.latest(part) == epoch_);
+    touches_.push_back(made);
 }
 
 void HazardTracker::use(Buffer& buffer, Access access, Range range) {
-    Entry& known = entry(buffer);
-    known.buffer = &buffer;
-    touch(known, access, range);
+    touch(entry(buffer), access, range, false);
 }
 
-void HazardTracker::use(Texture& texture, Access access, VkImageLayout layout) {
+void HazardTracker::use(Texture& texture, Access access, const VkImageSubresourceRange& range, VkImageLayout layout) {
     Entry& known = entry(texture);
-    if (std::exchange(known.texture, &texture) == nullptr) known.layout = texture.resting;
-    if (known.layout != layout) {
-        transitions_.push_back(texture.transition(std::exchange(known.layout, layout), layout));
-        known.changes_layout = true;
-    }
-    touch(known, access, {0, 1});
+    known.texture = &texture;
+    texture.for_each_part(range, [&](Range part) {
+        const size_t before = transitions_.size();
+        known.layouts.cover(part, texture.resting, [&](Range piece, VkImageLayout current) {
+            texture.add_transitions(piece, current, layout, transitions_);
+        });
+        const bool changes = transitions_.size() != before;
+        if (changes) {
+            known.layouts.assign(part, layout);
+            // To the other queue that is a write. It belongs to the epoch that its own barrier ends.
+            known.written.add(part, epoch_);
+        }
+        touch(known, access, part, changes);
+    });
 }
 
 void HazardTracker::keep(Tracked& object) {
-    entry(object);
+    if (kept_.empty() || kept_.back() != &object) kept_.push_back(&object);
 }
 
 void HazardTracker::begin_step(const CommandBuffer& commands) {
@@ -58,43 +66,42 @@ void HazardTracker::begin_step(const CommandBuffer& commands) {
         transitions_.clear();
         ++epoch_;
     }
-    for (const uint32_t index : step_) {
-        Entry& known = entries_[index];
-        if (std::exchange(known.epoch, epoch_) != epoch_) known.recent = {};
-        known.recent.add(Access::Read, known.step.read);
-        known.recent.add(Access::Write, known.step.written);
-        known.step = {};
-        known.in_step = false;
+    for (const Touch& made : std::span(touches_).subspan(step_begin_)) {
+        Entry& known = entries_[made.entry];
+        (made.access == Access::Write ? known.written : known.read).add(made.part, epoch_);
     }
-    step_.clear();
+    step_begin_ = touches_.size();
 }
 
 void HazardTracker::finish(const CommandBuffer& commands) {
-    for (const Entry& known : entries_) {
-        if (known.texture != nullptr && known.layout != known.texture->resting) {
-            transitions_.push_back(known.texture->transition(known.layout, known.texture->resting));
-        }
+    for (const Entry& known : std::span(entries_).first(index_.size())) {
+        for (const auto& [range, layout] : known.layouts.runs())
+            known.texture->add_transitions(range, layout, known.texture->resting, transitions_);
     }
     commands.barrier(Audience::GpuAndHost, transitions_);
 }
 
 void HazardTracker::schedule(Scheduler& scheduler) const {
-    const auto access_of = [](const Entry& known) {
-        return known.changes_layout || !known.total.written.empty() ? Access::Write : Access::Read;
-    };
-    // All the ordering comes first, because it may submit the open batch, and the marks must name the batch after that.
-    for (const Entry& known : entries_) scheduler.order(LaneId::Graphics, *known.object, access_of(known));
-    for (const Entry& known : entries_) {
-        if (known.buffer != nullptr) {
-            Touch all = known.total;
-            all.add(Access::Read, all.written);
-            scheduler.mark(LaneId::Graphics, *known.buffer, access_of(known), all.read);
-            known.buffer->drawn_with = true;
-        } else {
-            scheduler.mark(LaneId::Graphics, *known.object, access_of(known));
-            if (known.texture != nullptr) known.texture->drawn_with = true;
-        }
+    constexpr LaneId kLane = LaneId::Graphics;
+    // All the ordering comes first, because it may seal the open batch, and the marks must name the batch after that.
+    Work needed;
+    for (const Touch& made : touches_) {
+        const Access access = made.changes_layout ? Access::Write : made.access;
+        needed.add(scheduler.blocker(LaneId::Transfer, {entries_[made.entry].resource, made.part, access}));
     }
+    scheduler.order(kLane, needed.on(LaneId::Transfer));
+
+    for (const Touch& made : touches_) {
+        if (Texture* texture = entries_[made.entry].texture) scheduler.lane(kLane).batch().settle(*texture, made.part);
+    }
+    for (const Entry& known : std::span(entries_).first(index_.size())) {
+        for (const UseMap::Run& run : known.read.runs())
+            scheduler.mark(kLane, {known.resource, run.range, Access::Read});
+        for (const UseMap::Run& run : known.written.runs())
+            scheduler.mark(kLane, {known.resource, run.range, Access::Write});
+        known.resource->drawn_with = true;
+    }
+    for (Tracked* object : kept_) scheduler.keep(kLane, *object);
 }
 
 } // namespace ferry::vk

@@ -28,8 +28,9 @@ VkRenderingAttachmentInfo declare_attachment(HazardTracker& hazards, const ferry
     static_assert(int{FERRY_LOAD_DISCARD} == int{VK_ATTACHMENT_LOAD_OP_DONT_CARE});
     static_assert(int{FERRY_STORE_DISCARD} == int{VK_ATTACHMENT_STORE_OP_DONT_CARE});
     const auto view_of = [&hazards](Texture& target, uint32_t mip, uint32_t layer) {
-        hazards.use(target, Access::Write, target.target_layout());
-        return target.view({target.aspects, mip, 1, layer, 1}, VK_IMAGE_VIEW_TYPE_2D);
+        const VkImageSubresourceRange part{target.aspects, mip, 1, layer, 1};
+        hazards.use(target, Access::Write, part, target.target_layout());
+        return target.view(part, VK_IMAGE_VIEW_TYPE_2D);
     };
     Texture& texture = unwrap(attachment.texture);
     const ferry_attachment& desc = *attachment.desc;
@@ -84,9 +85,15 @@ void ListEncoder::encode(const ferry_plugin_command* list, uint32_t count) {
     }
 }
 
-void ListEncoder::declare(const ferry_plugin_binding& bound, Access access) {
+void ListEncoder::declare_buffer(const ferry_plugin_binding& bound, Access access) {
     if (bound.buffer != nullptr) hazards_.use(unwrap(bound.buffer), access, Range::sized(bound.offset, bound.size));
-    if (bound.texture != nullptr) hazards_.use(unwrap(bound.texture), access, unwrap(bound.texture).shader_layout());
+}
+
+void ListEncoder::declare(const ferry_plugin_binding& bound, const ferry_plugin_slot& slot) {
+    const Access access = slot.writes != 0 ? Access::Write : Access::Read;
+    declare_buffer(bound, access);
+    if (bound.texture != nullptr)
+        hazards_.use(unwrap(bound.texture), access, bound_part(bound, slot), unwrap(bound.texture).shader_layout());
     if (bound.sampler != nullptr) hazards_.keep(unwrap(bound.sampler));
 }
 
@@ -95,17 +102,16 @@ void ListEncoder::declare(const ferry_plugin_work& work, const ferry_plugin_work
     const bool fresh = previous == nullptr || previous->pipeline != work.pipeline;
     if (fresh) hazards_.keep(pipeline);
     if (fresh || previous->bindings != work.bindings) {
-        for (uint32_t index = 0; index < pipeline.slots.size(); ++index) {
-            declare(element(work.bindings, index), pipeline.slots[index].writes != 0 ? Access::Write : Access::Read);
-        }
+        for (uint32_t index = 0; index < pipeline.slots.size(); ++index)
+            declare(element(work.bindings, index), pipeline.slots[index]);
     }
     if (fresh || previous->vertex_buffers != work.vertex_buffers) {
         for (uint32_t slot = 0; slot < work.vertex_buffer_count; ++slot)
-            declare(element(work.vertex_buffers, slot), Access::Read);
+            declare_buffer(element(work.vertex_buffers, slot));
     }
     if (work.index_buffer != nullptr && (fresh || previous->index_buffer != work.index_buffer))
-        declare(*work.index_buffer, Access::Read);
-    if (work.indirect != nullptr) declare(*work.indirect, Access::Read);
+        declare_buffer(*work.index_buffer);
+    if (work.indirect != nullptr) declare_buffer(*work.indirect);
 }
 
 void ListEncoder::rebase_indices(const ferry_plugin_work& work) {
@@ -115,15 +121,14 @@ void ListEncoder::rebase_indices(const ferry_plugin_work& work) {
     const VkBufferCopy region{source.base + indices.offset, 0, indices.size};
     if (region.srcOffset == 0 || region.size == 0) return;
 
-    std::unique_ptr<Block> block;
-    for (const uint32_t type : heaps_.types(Purpose::Buffer)) {
-        if (!block) block = heaps_.allocate(type, region.size, Contents::Buffers, Overdraft::Allow);
-    }
-    if (!block)
-        fail(FERRY_ERROR_OUT_OF_MEMORY, "no room to copy ", region.size, " bytes of an indirect draw's indices");
-    VkBuffer target = recorder_.scratch.emplace_back(std::move(block))->buffer.get();
+    Needs needs{{region.size, sizeof(uint32_t), UINT32_MAX}};
+    needs.alone = true;
+    recorder_.scratch.reserve(recorder_.scratch.size() + 1);
+    const Allocation& copy = recorder_.scratch.emplace_back(
+        keeper_.allocate({.purpose = Purpose::Buffer, .patience = Patience::Spill}, Contents::Buffers, needs));
+    VkBuffer target = copy.block->buffer.get();
     rebased_[&indices] = target;
-    declare(indices, Access::Read);
+    declare_buffer(indices);
     hazards_.begin_step(recorder_.commands);
     fn_.CmdCopyBuffer(commands_, source.handle, target, 1, &region);
     recorder_.commands.barrier(Audience::Gpu, {});
@@ -248,8 +253,12 @@ void ListEncoder::copy(const ferry_plugin_copy& copy) {
         hazards_.use(unwrap(copy.src_buffer), Access::Read, Range::sized(copy.src_offset, copy.size));
     if (copy.dst_buffer != nullptr)
         hazards_.use(unwrap(copy.dst_buffer), Access::Write, Range::sized(copy.dst_offset, copy.size));
-    if (copy.src_texture != nullptr) hazards_.use(unwrap(copy.src_texture), Access::Read, layouts.source);
-    if (copy.dst_texture != nullptr) hazards_.use(unwrap(copy.dst_texture), Access::Write, layouts.destination);
+    const auto use = [this](Texture& texture, const ferry_region& region, Access access, VkImageLayout layout) {
+        hazards_.use(texture, access, {texture.aspects, region.mip, 1, region.layer, region.layers}, layout);
+    };
+    if (copy.src_texture != nullptr) use(unwrap(copy.src_texture), *copy.src_region, Access::Read, layouts.source);
+    if (copy.dst_texture != nullptr)
+        use(unwrap(copy.dst_texture), *copy.dst_region, Access::Write, layouts.destination);
     hazards_.begin_step(recorder_.commands);
     if (copy.src_buffer == nullptr || copy.dst_buffer == nullptr) return recorder_.commands.copy(ImageCopy::from(copy));
 
@@ -263,12 +272,11 @@ void ListEncoder::copy(const ferry_plugin_copy& copy) {
 void ListEncoder::generate_mips(Texture& texture) {
     constexpr VkImageLayout kFrom = VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL;
     constexpr VkImageLayout kTo = VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL;
-    hazards_.use(texture, Access::Write, kTo);
+    hazards_.use(texture, Access::Write, texture.everything(), kTo);
     hazards_.begin_step(recorder_.commands);
     for (uint32_t mip = 0; mip < texture.desc.mips; ++mip) {
-        VkImageMemoryBarrier finished = texture.transition(kTo, kFrom);
-        finished.subresourceRange.baseMipLevel = mip;
-        finished.subresourceRange.levelCount = 1;
+        const VkImageMemoryBarrier finished =
+            texture.transition({texture.aspects, mip, 1, 0, texture.desc.layers}, kTo, kFrom);
         recorder_.commands.barrier(Audience::Copies, {&finished, 1});
         if (mip + 1 == texture.desc.mips) break;
         const VkImageBlit blit{{texture.aspects, mip, 0, texture.desc.layers},

@@ -3,16 +3,17 @@
 #include <map>
 
 #include "render/recorder.hpp"
+#include "upload/memory_keeper.hpp"
 
 namespace ferry::vk {
 
 /// Translates the host's command list into a recorder's command buffer.
 class ListEncoder {
 public:
-    ListEncoder(const Context& context, Heaps& heaps, Recorder& recorder)
+    ListEncoder(const Context& context, MemoryKeeper& keeper, Recorder& recorder)
         : context_(context),
           fn_(context.fn),
-          heaps_(heaps),
+          keeper_(keeper),
           recorder_(recorder),
           hazards_(recorder.hazards),
           commands_(recorder.commands.handle()) {}
@@ -21,7 +22,8 @@ public:
 
 private:
     void declare(const ferry_plugin_work& work, const ferry_plugin_work* previous);
-    void declare(const ferry_plugin_binding& bound, Access access);
+    void declare(const ferry_plugin_binding& bound, const ferry_plugin_slot& slot);
+    void declare_buffer(const ferry_plugin_binding& bound, Access access = Access::Read);
     /// `rest` is the list from the command after the pass's first.
     void begin_pass(const ferry_plugin_pass& pass, const ferry_plugin_command* rest);
     /// For a driver that ignores the offset: copies an indirect draw's indices to the start of a VkBuffer.
@@ -35,7 +37,7 @@ private:
 
     const Context& context_;
     const Functions& fn_;
-    Heaps& heaps_;
+    MemoryKeeper& keeper_;
     Recorder& recorder_;
     HazardTracker& hazards_;
     VkCommandBuffer commands_;

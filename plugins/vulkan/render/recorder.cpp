@@ -3,23 +3,25 @@
 namespace ferry::vk {
 
 void Recorder::dispose() {
+    for (const Allocation& memory : scratch) pool_.blocks_.free(memory);
     scratch.clear();
     const std::lock_guard lock(pool_.mutex_);
-    pool_.idle_.push_back(this);
+    pool_.idle_.put(std::unique_ptr<Recorder>(this));
 }
 
-RecorderPool::Lease RecorderPool::take() {
-    Lease recorder;
-    {
-        const std::lock_guard lock(mutex_);
-        if (idle_.empty()) {
-            all_.push_back(std::make_unique<Recorder>(context_, *this));
-            idle_.reserve(all_.capacity());
-            idle_.push_back(all_.back().get());
-        }
-        recorder.reset(idle_.back());
-        idle_.pop_back();
-    }
+void RecorderPool::give_up(Frame before) {
+    Spares<Recorder> dropped; // Declared first, so that the driver frees them after the lock is dropped.
+    const std::lock_guard lock(mutex_);
+    idle_.move_stale(before, dropped);
+}
+
+RecorderPool::Lease RecorderPool::take(uint64_t command_count) {
+    constexpr uint64_t kFewCommands = 256;
+    std::unique_lock lock(mutex_);
+    std::unique_ptr<Recorder> spare = idle_.take(clock_.stale_before());
+    lock.unlock();
+    Lease recorder((spare ? std::move(spare) : std::make_unique<Recorder>(context_, *this)).release());
+    recorder->wear.note(command_count, kFewCommands, clock_.now());
     recorder->commands.begin();
     recorder->descriptors.reset();
     recorder->hazards.reset();
@@ -32,14 +34,16 @@ Ticket submit_recording(Scheduler& scheduler, RecorderPool::Lease recorder, cons
     recorder->commands.end();
     semaphores.commands = recorder->commands.handle();
 
-    const Scheduler::Lock lock = scheduler.lock();
+    Scheduler::Lock lock = scheduler.lock();
     recorder->hazards.schedule(scheduler);
-    const Ticket ticket = scheduler.mark(LaneId::Graphics, *recorder, Access::Read);
+    const Ticket ticket = scheduler.keep(LaneId::Graphics, *recorder);
     scheduler.release_locked(*recorder.release());
     scheduler.trail().drop(ticket, std::cref(what), std::cref(detail));
-    scheduler.submit(LaneId::Graphics, semaphores);
+    scheduler.pacer().note_frame(std::chrono::steady_clock::now());
+    scheduler.seal(LaneId::Graphics, semaphores);
     // A frame is the beat at which uploads that nobody waits for get under way too.
-    scheduler.submit_all();
+    scheduler.start(scheduler.everything());
+    scheduler.send(lock, ticket, semaphores.signal != VK_NULL_HANDLE ? Outbox::Leave::Never : Outbox::Leave::IfStuck);
     return ticket;
 }
 

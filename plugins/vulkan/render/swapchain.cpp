@@ -16,12 +16,7 @@ Swapchain::Swapchain(const Context& context, Scheduler& scheduler, RecorderPool&
     : context_(context), scheduler_(scheduler), recorders_(recorders), surface_(create_surface(context, desc)) {}
 
 Swapchain::~Swapchain() {
-    // Straight on the lane, because a device that is only marked lost still runs what it was given.
-    try {
-        while (!scheduler_.lane(last_.lane).wait(last_.value, UINT64_MAX)) continue;
-    } catch (const std::exception& error) {
-        host->log(context_.settings.log_target, FERRY_LOG_DEBUG, error.what());
-    }
+    scheduler_.drain(last_);
 }
 
 Owned<VkSemaphore> Swapchain::create_semaphore() const {
@@ -83,7 +78,10 @@ bool Swapchain::rebuild(const Request& request) {
         .presentMode = choose_mode(request.vsync),
         .clipped = VK_TRUE};
 
-    scheduler_.wait(last_, FERRY_FOREVER);
+    {
+        Scheduler::Lock lock = scheduler_.lock();
+        scheduler_.wait(lock, last_, FERRY_FOREVER);
+    }
     built_for_.reset();
     handle_ = {};
     images_.clear();
@@ -134,15 +132,15 @@ Ticket Swapchain::present(const ferry_swapchain_desc& desc, Texture& texture) {
 
 Ticket Swapchain::show(Texture& texture, uint32_t index, Acquisition& acquisition) {
     const Image& image = images_[index];
-    RecorderPool::Lease recorder = recorders_.take();
+    RecorderPool::Lease recorder = recorders_.take(1);
     const CommandBuffer& commands = recorder->commands;
+    const VkImageSubresourceRange first_mip{VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1};
     const auto change_layout = [&](VkImageLayout from, VkImageLayout to, Audience audience) {
-        VkImageMemoryBarrier transition = texture.transition(from, to);
+        VkImageMemoryBarrier transition = texture.transition(first_mip, from, to);
         transition.image = image.handle;
-        transition.subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1};
         commands.barrier(audience, {&transition, 1});
     };
-    recorder->hazards.use(texture, Access::Read, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
+    recorder->hazards.use(texture, Access::Read, first_mip, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
     recorder->hazards.begin_step(commands);
     change_layout(VK_IMAGE_LAYOUT_UNDEFINED, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, Audience::Copies);
     const VkExtent3D from = texture.extent(0);
@@ -167,13 +165,11 @@ Ticket Swapchain::show(Texture& texture, uint32_t index, Acquisition& acquisitio
                                 .swapchainCount = 1,
                                 .pSwapchains = &swapchain,
                                 .pImageIndices = &index};
-    VkQueue queue = context_.graphics.handle;
-    scheduler_.begin_present();
-    const VkResult result = context_.with_queue(queue, [&] { return context_.fn.QueuePresentKHR(queue, &info); });
-    scheduler_.end_present();
+    const VkResult result =
+        scheduler_.presenting([&] { return context_.fn.QueuePresentKHR(context_.graphics.handle, &info); });
     // A present has no fence, and holds its semaphore and its image after the blit is done. Work queued behind it is
     // the one sign that they may be destroyed, short of waiting for the whole queue.
-    last_ = submit_recording(scheduler_, recorders_.take(), describe, no_detail);
+    last_ = submit_recording(scheduler_, recorders_.take(0), describe, no_detail);
     if (result == VK_ERROR_OUT_OF_DATE_KHR || result == VK_SUBOPTIMAL_KHR) {
         built_for_.reset();
     } else {

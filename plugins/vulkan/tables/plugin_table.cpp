@@ -9,6 +9,8 @@ const void* get_interface(const char* id) {
     const std::string_view name = id;
     if (name == FERRY_UPLOAD_INTERFACE) return &kUploadTable;
     if (name == FERRY_FENCE_INTERFACE) return &kFenceTable;
+    if (name == FERRY_PARTS_INTERFACE) return &kPartsTable;
+    if (name == FERRY_MEMORY_INTERFACE) return &kMemoryTable;
     if (name == FERRY_RENDER_INTERFACE) return &kRenderTable;
     if (name == FERRY_PRESENT_INTERFACE) return &kPresentTable;
     return name == FERRY_VULKAN_INTERFACE ? &kVulkanTable : nullptr;
@@ -31,7 +33,8 @@ void get_info(Device* device, ferry_device_info* out) {
     const bool renders = context.enabled.dynamicRendering != VK_FALSE && context.fn.CmdBeginRendering != nullptr;
     const ferry_device_info info{
         FERRY_INIT(ferry_device_info),
-        .interfaces = FERRY_INTERFACE_VULKAN | (renders ? uint32_t{FERRY_INTERFACE_RENDER} : 0U) |
+        .interfaces = FERRY_INTERFACE_VULKAN | FERRY_INTERFACE_PARTS | FERRY_INTERFACE_MEMORY |
+                      (renders ? uint32_t{FERRY_INTERFACE_RENDER} : 0U) |
                       (presents ? uint32_t{FERRY_INTERFACE_PRESENT} : 0U),
         .max_buffer_size = align_down(context.adapter.max_allocation, kMiB),
         .max_texture_size_2d = limits.maxImageDimension2D,
@@ -64,7 +67,7 @@ void get_counters(Device* device, ferry_counters* out) {
                             .staging_bytes = device->ring.capacity(),
                             .staging_in_use = device->ring.in_use(),
                             .staging_peak = device->ring.peak()};
-    for (const uint64_t bytes : device->heaps.usage()) counters.memory_bytes += bytes;
+    for (const uint64_t bytes : device->heaps.held()) counters.memory_bytes += bytes;
     ferry_plugin_fill(out, &counters);
 }
 
@@ -90,7 +93,7 @@ ferry_plugin make_table(const Route& route) {
             .device_get_adapter =
                 [](Device* device, ferry_adapter_info* out) {
                     const ferry_adapter_info info =
-                        device->context.adapter.describe(active_route(), device->heaps.usage());
+                        device->context.adapter.describe(active_route(), device->heaps.held());
                     ferry_plugin_fill(out, &info);
                 },
             .device_get_counters = get_counters,

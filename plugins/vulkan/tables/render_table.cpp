@@ -39,15 +39,16 @@ ferry_result submit_list(Device* device, const char* name, const ferry_plugin_co
                          ferry_plugin_fence* fence) {
     return guarded(device, [&] {
         device->scheduler.check_alive();
-        RecorderPool::Lease recorder = device->recorders.take();
+        RecorderPool::Lease recorder = device->recorders.take(count);
         if (device->context.settings.debug_names) {
             device->context.name_object(VK_OBJECT_TYPE_COMMAND_BUFFER, handle_bits(recorder->commands.handle()), name);
         }
-        ListEncoder(device->context, device->heaps, *recorder).encode(commands, count);
+        ListEncoder(device->context, device->keeper, *recorder).encode(commands, count);
         *fence = submit_recording(
                      device->scheduler, std::move(recorder), [name] { return concat("command list \"", name, "\""); },
                      [commands, count] { return list_labels(commands, count); })
                      .fence();
+        device->keeper.beat(Beat::List);
     });
 }
 
@@ -75,8 +76,10 @@ void swapchain_destroy(Device* /*device*/, ferry_plugin_swapchain* swapchain) {
 
 ferry_result present_texture(Device* device, ferry_plugin_swapchain* swapchain, const ferry_swapchain_desc* desc,
                              ferry_plugin_texture* texture, ferry_plugin_fence* fence) {
-    return guarded(device,
-                   [&] { *fence = reinterpret_cast<Swapchain*>(swapchain)->present(*desc, unwrap(texture)).fence(); });
+    return guarded(device, [&] {
+        *fence = reinterpret_cast<Swapchain*>(swapchain)->present(*desc, unwrap(texture)).fence();
+        device->keeper.beat(Beat::Present);
+    });
 }
 
 } // namespace

@@ -1,11 +1,13 @@
-// The `upload` and `fence` interfaces.
+// The `upload` interface.
 #include "tables/device.hpp"
 
 namespace ferry::vk {
 namespace {
 
-bool may_wait(uint32_t flags) {
-    return !has_all(flags, FERRY_NO_WAIT);
+Urgency urgency_of(uint32_t flags) {
+    if (!has_all(flags, FERRY_NO_WAIT)) return Urgency::MayWait;
+    if (!has_all(flags, FERRY_PLUGIN_BACKGROUND)) return Urgency::NoWait;
+    return has_all(flags, FERRY_PLUGIN_PACED) ? Urgency::PacedBackground : Urgency::Background;
 }
 
 Access map_access(uint32_t access) {
@@ -16,8 +18,8 @@ ferry_result buffer_create(Device* device, const ferry_buffer_desc* desc, ferry_
                            ferry_plugin_fence* fence) {
     return guarded(device, [&] {
         *fence = hand_over(*device, device->maker.buffer(*desc), buffer, [&](Buffer& made) {
-                     return has_all(desc->flags, FERRY_UNINITIALIZED) ? Ticket{} : device->transfers.zero(made);
-                 }).fence();
+            return has_all(desc->flags, FERRY_UNINITIALIZED) ? 0 : device->transfers.zero(made).fence();
+        });
     });
 }
 
@@ -28,10 +30,10 @@ void buffer_destroy(Device* device, ferry_plugin_buffer* buffer) {
 [[gnu::noinline]] ferry_result write_any(Device* device, ferry_plugin_buffer* buffer, uint64_t offset, const void* data,
                                          uint64_t size, uint32_t flags, ferry_plugin_fence* fence) {
     return guarded(device, [&] {
-        *fence =
-            device->transfers
-                .write(unwrap(buffer), Range::sized(offset, size), static_cast<const std::byte*>(data), may_wait(flags))
-                .fence();
+        *fence = device->transfers
+                     .write(unwrap(buffer), Range::sized(offset, size), static_cast<const std::byte*>(data),
+                            urgency_of(flags))
+                     .fence();
     });
 }
 
@@ -59,7 +61,7 @@ ferry_result buffer_unmap(Device* device, ferry_plugin_buffer* buffer, uint64_t 
 
 ferry_result reserve(Device* device, uint64_t size, uint32_t flags, ferry_plugin_buffer** buffer, void** data) {
     return guarded(device, [&] {
-        hand_over(device->maker.reserve(size, may_wait(flags)), buffer);
+        hand_over(device->maker.reserve(size, urgency_of(flags) == Urgency::MayWait), buffer);
         *data = unwrap(*buffer).mapped();
     });
 }
@@ -72,10 +74,9 @@ ferry_result texture_create(Device* device, const ferry_texture_desc* desc, cons
                             ferry_plugin_texture** texture, ferry_plugin_fence* fence) {
     return guarded(device, [&] {
         *fence = hand_over(*device, device->maker.texture(*desc, *format), texture, [&](Texture& made) {
-                     return has_all(desc->flags, FERRY_UNINITIALIZED)
-                                ? device->transfers.settle(made)
-                                : device->transfers.zero(made, may_wait(desc->flags));
-                 }).fence();
+            return has_all(desc->flags, FERRY_UNINITIALIZED) ? 0
+                                                             : device->transfers.zero(made, urgency_of(desc->flags));
+        });
     });
 }
 
@@ -86,8 +87,9 @@ void texture_destroy(Device* device, ferry_plugin_texture* texture) {
 ferry_result texture_write(Device* device, ferry_plugin_texture* texture, const ferry_region* region, const void* data,
                            uint32_t flags, ferry_plugin_fence* fence) {
     return guarded(device, [&] {
-        *fence = device->transfers.write(unwrap(texture), *region, static_cast<const std::byte*>(data), may_wait(flags))
-                     .fence();
+        *fence =
+            device->transfers.write(unwrap(texture), *region, static_cast<const std::byte*>(data), urgency_of(flags))
+                .fence();
     });
 }
 
@@ -96,54 +98,13 @@ ferry_result copy_resources(Device* device, const ferry_plugin_copy* copy, ferry
 }
 
 void trim(Device* device) {
-    guarded(device, [&] {
-        {
-            const Scheduler::Lock lock = device->scheduler.lock_even_if_lost();
-            device->scheduler.collect();
-            device->ring.trim();
-        }
-        device->slabs.trim();
-        device->blocks.trim();
-    });
+    guarded(device, [&] { device->keeper.trim(); });
 }
 
 ferry_result buffer_import(Device* device, const ferry_buffer_desc* desc, ferry_plugin_buffer** buffer) {
     return guarded(device, [&]() -> ferry_result {
         hand_over(device->maker.import(*desc), buffer);
         return *buffer != nullptr ? FERRY_OK : FERRY_ERROR_UNSUPPORTED;
-    });
-}
-
-ferry_result wait_for_fence(Device* device, ferry_plugin_fence fence, uint64_t timeout_ns) {
-    return guarded(device, [&]() -> ferry_result {
-        return device->scheduler.wait(Ticket::from(fence), timeout_ns) ? FERRY_OK : FERRY_TIMEOUT;
-    });
-}
-
-ferry_result flush(Device* device, ferry_plugin_fence* fence) {
-    return guarded(device, [&] {
-        {
-            const Scheduler::Lock lock = device->scheduler.lock();
-            device->scheduler.submit_all();
-            device->scheduler.collect();
-            if (fence != nullptr) *fence = device->scheduler.everything().fence();
-        }
-        device->slabs.age();
-        device->blocks.age();
-    });
-}
-
-ferry_result join(Device* device, const ferry_plugin_fence* fences, uint32_t count, ferry_plugin_fence* joined) {
-    return guarded(device, [&] {
-        PerLane<uint64_t> latest;
-        for (const ferry_plugin_fence fence : std::span(fences, count)) {
-            const Ticket ticket = Ticket::from(fence);
-            latest[ticket.lane] = std::max(latest[ticket.lane], ticket.value);
-        }
-        const Scheduler::Lock lock = device->scheduler.lock();
-        *joined = device->scheduler
-                      .join({LaneId::Graphics, latest[LaneId::Graphics]}, {LaneId::Transfer, latest[LaneId::Transfer]})
-                      .fence();
     });
 }
 
@@ -163,8 +124,5 @@ const ferry_upload_interface kUploadTable{FERRY_INIT(ferry_upload_interface),
                                           .copy = copy_resources,
                                           .trim = trim,
                                           .buffer_import = buffer_import};
-
-const ferry_fence_interface kFenceTable{FERRY_INIT(ferry_fence_interface), .wait = wait_for_fence, .flush = flush,
-                                        .join = join};
 
 } // namespace ferry::vk

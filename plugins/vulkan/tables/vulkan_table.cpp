@@ -44,7 +44,9 @@ void get_device(Device* device, ferry_vulkan_device* out) {
 
 ferry_plugin_fence work_on(Device& device, const Resource& resource) {
     const Scheduler::Lock lock = device.scheduler.lock();
-    return device.scheduler.join(resource.last_use(LaneId::Graphics), resource.last_use(LaneId::Transfer)).fence();
+    Work work;
+    for (const LaneId id : kLanes) work.add(resource.last_use(id));
+    return device.scheduler.fence_for(work);
 }
 
 ferry_result get_buffer(Device* device, ferry_plugin_buffer* buffer, ferry_vulkan_buffer* out,
@@ -60,7 +62,8 @@ ferry_result get_buffer(Device* device, ferry_plugin_buffer* buffer, ferry_vulka
 ferry_result get_image(Device* device, ferry_plugin_texture* handle, ferry_vulkan_image* out,
                        ferry_plugin_fence* fence) {
     return guarded(device, [&] {
-        const Texture& texture = unwrap(handle);
+        Texture& texture = unwrap(handle);
+        device->transfers.settle(texture);
         const ferry_vulkan_image vulkan{
             FERRY_INIT(ferry_vulkan_image), .format = static_cast<uint32_t>(to_vulkan(texture.desc.format)),
             .image = handle_bits(texture.image), .layout = static_cast<uint32_t>(texture.resting)};
@@ -71,13 +74,15 @@ ferry_result get_image(Device* device, ferry_plugin_texture* handle, ferry_vulka
 
 ferry_result get_semaphore(Device* device, ferry_plugin_fence fence, uint64_t* semaphore, uint64_t* value) {
     return guarded(device, [&] {
-        const Ticket ticket = Ticket::from(fence);
-        const Scheduler::Lock lock = device->scheduler.lock();
-        device->scheduler.ensure_submitted(ticket);
+        Scheduler& scheduler = device->scheduler;
+        Scheduler::Lock lock = scheduler.lock();
+        const Ticket ticket = scheduler.merge(scheduler.work_of(fence));
         // The application's submit must not get onto the queue ahead of the work that it waits for.
-        if (ticket.value > device->scheduler.lane(ticket.lane).submitted()) device->scheduler.submit(ticket.lane);
-        *semaphore = handle_bits(device->scheduler.lane(ticket.lane).timeline());
+        scheduler.send(lock, ticket, Outbox::Leave::Never);
+        *semaphore = handle_bits(scheduler.lane(ticket.lane).timeline());
         *value = ticket.value;
+        lock.unlock();
+        device->keeper.beat(Beat::Semaphore);
     });
 }
 
@@ -88,26 +93,31 @@ ferry_result declare_use(Device* device, const ferry_plugin_vulkan_use* use, fer
         constexpr LaneId kLane = LaneId::Graphics;
         const Access access = use->writes != 0 ? Access::Write : Access::Read;
         Scheduler& scheduler = device->scheduler;
-        const Scheduler::Lock lock = scheduler.lock();
+        Scheduler::Lock lock = scheduler.lock();
         Lane& lane = scheduler.lane(kLane);
         // Earlier transfers must not wait for work that comes after them.
-        if (!lane.batch.empty()) scheduler.submit(kLane);
+        if (!lane.batch().empty()) scheduler.seal(kLane);
         lane.await(handle_from<VkSemaphore>(use->semaphore), use->value);
-        if (access == Access::Write) lane.batch.require_barrier();
-        for (ferry_plugin_buffer* handle : std::span(use->buffers, use->buffer_count)) {
-            scheduler.mark(kLane, unwrap(handle), access, {0, unwrap(handle).size});
-            unwrap(handle).drawn_with = true;
-        }
-        for (ferry_plugin_texture* handle : std::span(use->textures, use->texture_count)) {
-            scheduler.mark(kLane, unwrap(handle), access);
-            unwrap(handle).drawn_with = true;
-        }
+        if (access == Access::Write) lane.batch().require_barrier();
+        const auto mark = [&](Resource& resource, Range part) {
+            scheduler.mark(kLane, {&resource, part, access});
+            resource.drawn_with = true;
+        };
+        for (ferry_plugin_buffer* handle : std::span(use->buffers, use->buffer_count))
+            mark(unwrap(handle), unwrap(handle).whole());
+        for (ferry_plugin_texture* handle : std::span(use->textures, use->texture_count))
+            mark(unwrap(handle), unwrap(handle).whole());
+        const uint32_t part_count = FERRY_HAS_FIELD(use, ferry_plugin_vulkan_use, part_count) ? use->part_count : 0;
+        for (uint32_t index = 0; index < part_count; ++index) for_each_part(element(use->parts, index), mark);
         const Ticket ticket = lane.issue();
         scheduler.trail().drop(
             ticket, [] { return std::string("the application's own work"); },
             [&] { return concat(", to semaphore value ", use->value); });
-        scheduler.submit(kLane);
+        scheduler.pacer().note_frame(std::chrono::steady_clock::now());
+        scheduler.send(lock, ticket);
         *fence = ticket.fence();
+        lock.unlock();
+        device->keeper.beat(Beat::Declaration);
     });
 }
 
@@ -119,9 +129,11 @@ ferry_result wrap_buffer(Device* device, const ferry_buffer_desc* desc, const fe
 ferry_result wrap_image(Device* device, const ferry_texture_desc* desc, const ferry_format_info* format,
                         const ferry_vulkan_image* vulkan, uint32_t current_layout, ferry_plugin_texture** texture) {
     return guarded(device, [&] {
-        hand_over(
-            *device, device->maker.wrap(*desc, *format, *vulkan, static_cast<VkImageLayout>(current_layout)), texture,
-            [&](Texture& made) { return made.initial != made.resting ? device->transfers.settle(made) : Ticket{}; });
+        hand_over(*device, device->maker.wrap(*desc, *format, *vulkan, static_cast<VkImageLayout>(current_layout)),
+                  texture, [&](Texture& made) {
+                      device->transfers.settle(made);
+                      return ferry_plugin_fence{0};
+                  });
     });
 }
 

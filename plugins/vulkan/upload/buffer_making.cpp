@@ -33,19 +33,33 @@ private:
 };
 static_assert(sizeof(CellBuffer) <= sizeof(SlabPool::Record));
 
+/// Lives in one of the maker's records.
 class BlockBuffer final : public Buffer {
 public:
-    explicit BlockBuffer(BlockPool& blocks) : blocks_(blocks) {}
+    BlockBuffer(BlockPool& blocks, BufferRecords& records) : blocks_(blocks), records_(records) {}
     ~BlockBuffer() override {
         named = {};
         if (memory.block != nullptr) blocks_.free(memory);
+    }
+
+    static void* operator new(size_t /*size*/, BufferRecords& records) {
+        const std::lock_guard lock(records.mutex);
+        return records.pool.take();
+    }
+    static void operator delete(BlockBuffer* buffer, std::destroying_delete_t /*tag*/) {
+        BufferRecords& records = buffer->records_;
+        buffer->~BlockBuffer();
+        const std::lock_guard lock(records.mutex);
+        records.pool.give_back(buffer);
     }
 
     Owned<VkBuffer> named; ///< With debug names, each buffer has a VkBuffer of its own to carry the name.
 
 private:
     BlockPool& blocks_;
+    BufferRecords& records_;
 };
+static_assert(sizeof(BlockBuffer) <= BufferRecords::kSize);
 
 /// Destroyed with the scheduler's lock held.
 class ReservedBuffer final : public Buffer {
@@ -54,6 +68,7 @@ public:
     ~ReservedBuffer() override {
         if (memory.block != nullptr) stager_.give_back(memory);
     }
+    [[nodiscard]] const Allocation* heap_memory() const override { return nullptr; }
 
 private:
     Stager& stager_;
@@ -86,24 +101,37 @@ void ResourceMaker::describe(Buffer& buffer, const ferry_buffer_desc& desc) cons
     if (context_.settings.breadcrumbs != FERRY_BREADCRUMBS_OFF) buffer.name = concat("buffer \"", desc.name, "\"");
 }
 
+MemoryKeeper::Wish ResourceMaker::wish_for(Purpose purpose, uint32_t flags) {
+    MemoryKeeper::Wish wish{purpose};
+    if (has_all(flags, FERRY_LOW_PRIORITY)) wish.priority = Priority::Low;
+    if (has_all(flags, FERRY_HIGH_PRIORITY)) wish.priority = Priority::High;
+    if (has_all(flags, FERRY_NO_WAIT))
+        wish.patience = has_all(flags, FERRY_PLUGIN_MAY_SPILL) ? Patience::Spill : Patience::WouldBlock;
+    return wish;
+}
+
 std::unique_ptr<Buffer> ResourceMaker::allocate(const ferry_buffer_desc& desc, Purpose purpose) {
     const bool named = context_.settings.debug_names;
     const uint64_t alignment = alignment_for(desc.usage);
-    if (const auto cell = named ? std::nullopt : slabs_.allocate(purpose, desc.size, alignment)) {
+    const MemoryKeeper::Wish wish = wish_for(purpose, desc.flags);
+    const bool plain = !named && wish.priority == Priority::Normal;
+    if (const auto shape = plain ? slabs_.shape_for(purpose, desc.size, alignment) : std::nullopt) {
+        std::optional<SlabPool::Cell> cell = slabs_.allocate(*shape);
+        if (!cell) cell = slabs_.add(*shape, keeper_.allocate(wish, Contents::Buffers, shape->needs()));
         return std::unique_ptr<Buffer>(new (cell->record) CellBuffer(slabs_, *cell));
     }
-    auto buffer = std::make_unique<BlockBuffer>(blocks_);
+    std::unique_ptr<BlockBuffer> buffer(new (records_) BlockBuffer(blocks_, records_));
     // Whole cache lines keep threads that fill neighbouring buffers out of each other's way.
-    VkMemoryRequirements needed{align_up(desc.size, kCacheLine), std::max<uint64_t>(alignment, kCacheLine), UINT32_MAX};
+    Needs needed{{align_up(desc.size, kCacheLine), std::max<uint64_t>(alignment, kCacheLine), UINT32_MAX}};
     if (!named) {
-        place(*buffer, blocks_.allocate(purpose, needed));
+        place(*buffer, keeper_.allocate(wish, Contents::Buffers, needed));
         return buffer;
     }
     buffer->named = heaps_.create_buffer(needed.size);
     buffer->handle = buffer->named.get();
-    context_.fn.GetBufferMemoryRequirements(context_.device, buffer->handle, &needed);
+    needed = heaps_.needs_of(buffer->handle);
     needed.alignment = std::max(needed.alignment, kLeastAlignment);
-    buffer->memory = blocks_.allocate(purpose, needed);
+    buffer->memory = keeper_.allocate(wish, Contents::NamedBuffers, needed);
     check(context_.fn.BindBufferMemory(context_.device, buffer->handle, buffer->memory.block->memory.get(),
                                        buffer->memory.range.begin),
           "vkBindBufferMemory");

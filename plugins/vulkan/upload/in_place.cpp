@@ -20,7 +20,7 @@ bool Transfers::write_in_place(Buffer& buffer, Range range, const std::byte* dat
     scheduler_.check_alive();
     if (!scheduler_.idle(buffer)) {
         const Scheduler::Lock lock = scheduler_.lock();
-        if (buffer.busy.overlaps(range) && scheduler_.busy(buffer)) return false;
+        if (scheduler_.busy({&buffer, range, Access::Write})) return false;
     }
     copy_bytes(buffer.mapped() + range.begin, data, range.size(), stores_for(block, range.size()));
     if (!block.cached()) drain_stores();
@@ -41,7 +41,7 @@ bool Transfers::write_by_atoms(Buffer& buffer, Range range, const std::byte* dat
     const Range inner{inner_begin, std::max(align_down(range.end, atom), inner_begin)};
     {
         const Scheduler::Lock lock = scheduler_.lock();
-        if (buffer.busy.overlaps({align_down(range.begin, atom), align_up(range.end, atom)}) && scheduler_.busy(buffer))
+        if (scheduler_.busy({&buffer, {align_down(range.begin, atom), align_up(range.end, atom)}, Access::Write}))
             return false;
         for (const Range edge : {Range{range.begin, inner.begin}, Range{inner.end, range.end}}) {
             if (edge.empty()) continue;
@@ -54,7 +54,7 @@ bool Transfers::write_by_atoms(Buffer& buffer, Range range, const std::byte* dat
 }
 
 std::byte* Transfers::map(Buffer& buffer, Range range, Access access, uint64_t timeout_ns) {
-    if (!scheduler_.wait(buffer, access, timeout_ns)) return nullptr;
+    if (!scheduler_.wait({&buffer, range, access}, timeout_ns)) return nullptr;
     if (needs_flush(buffer.memory.block->flags)) {
         const Scheduler::Lock lock = scheduler_.lock();
         buffer.memory.block->invalidate(buffer.in_block(range));

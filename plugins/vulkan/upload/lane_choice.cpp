@@ -14,22 +14,55 @@ bool Transfers::transfer_lane_can_copy(const Texture& texture, const ferry_regio
     return fits_granularity(region, texture.extent(region.mip), texture.block, transfer_granularity());
 }
 
-LaneId Transfers::lane_for_upload(const Resource& target, uint64_t size) {
+LaneId Transfers::lane_for_upload(const PartUse& write, uint64_t size, Urgency urgency) {
+    const Resource& target = *write.resource;
     if (!scheduler_.has_transfer_lane() || target.graphics_only) return LaneId::Graphics;
-    // A resource that frames already use makes the next frame wait for it on either queue.
-    if (size >= (target.drawn_with ? 8 * kMiB : kBulk)) return LaneId::Transfer;
-    const Ticket on_graphics = target.last_use(LaneId::Graphics);
-    const Ticket on_transfer = target.last_use(LaneId::Transfer);
-    if (on_graphics.value == 0 && on_transfer.value == 0) {
-        return scheduler_.pending(scheduler_.lane(LaneId::Transfer).last_bulk()) ? LaneId::Graphics : LaneId::Transfer;
+    const bool background = urgency >= Urgency::Background;
+    // A part that frames are using makes the next frame wait for it on either queue.
+    const auto needed_soon = [&] { return !background && scheduler_.in_use_by_frames(target, write.part); };
+    if (size >= 8 * kMiB || (size >= (background ? kBulkPiece : kBulk) && !needed_soon())) return LaneId::Transfer;
+
+    // Waiting for the transfer queue would hold up every frame, and not just those that use the part.
+    if (scheduler_.pending(scheduler_.blocker(LaneId::Transfer, write))) {
+        const bool between_frames = needed_soon() && scheduler_.pending(scheduler_.blocker(LaneId::Graphics, write));
+        return between_frames ? LaneId::Graphics : LaneId::Transfer;
     }
-    // Waiting for the transfer queue would hold up every frame, and not just those that use the resource.
-    const bool follows = scheduler_.pending(on_transfer) && (!target.drawn_with || !scheduler_.pending(on_graphics));
-    return follows ? LaneId::Transfer : LaneId::Graphics;
+    const Ticket on_transfer = target.last_use(LaneId::Transfer);
+    const bool loading =
+        target.last_use(LaneId::Graphics).value == 0 && (on_transfer.value == 0 || scheduler_.pending(on_transfer));
+    return loading && !scheduler_.pending(scheduler_.lane(LaneId::Transfer).last_bulk()) ? LaneId::Transfer
+                                                                                         : LaneId::Graphics;
 }
 
-LaneId Transfers::lane_for_copy(const ferry_plugin_copy& copy, const Resource& source, const Resource& target) {
-    if (!scheduler_.has_transfer_lane() || source.graphics_only || target.graphics_only) return LaneId::Graphics;
+LaneId Transfers::lane_for_texels(const PartUse& write, const TexturePieces& pieces, uint64_t size, Urgency urgency) {
+    LaneId lane = lane_for_upload(write, size, urgency);
+    for (uint64_t index = 0; lane == LaneId::Transfer && index < pieces.count(); ++index) {
+        if (!transfer_lane_can_copy(static_cast<Texture&>(*write.resource), pieces[index].region))
+            lane = LaneId::Graphics;
+    }
+    return lane;
+}
+
+void Transfers::keep_clear_of_frames(const PartUse& write, uint64_t size, Urgency urgency) {
+    const Ticket earlier = scheduler_.blocker(LaneId::Transfer, write);
+    if (scheduler_.pending(earlier)) {
+        scheduler_.start(earlier);
+        fail(FERRY_WOULD_BLOCK,
+             "only the graphics queue can copy this piece, and it would wait for the transfer queue");
+    }
+    if (urgency != Urgency::PacedBackground) return;
+    Lane& lane = scheduler_.lane(LaneId::Graphics);
+    const auto now = std::chrono::steady_clock::now();
+    if (scheduler_.pacer().admits(size, lane.completed(), now)) return;
+    scheduler_.seal(LaneId::Graphics);
+    scheduler_.collect();
+    if (!scheduler_.pacer().admits(size, lane.completed(), now))
+        fail(FERRY_WOULD_BLOCK, "earlier pieces of streams are still ahead of the next frame");
+}
+
+LaneId Transfers::lane_for_copy(const ferry_plugin_copy& copy, const PartUse& source, const PartUse& target) {
+    if (!scheduler_.has_transfer_lane() || source.resource->graphics_only || target.resource->graphics_only)
+        return LaneId::Graphics;
     if (copy.src_texture != nullptr || copy.dst_texture != nullptr) {
         const auto legal = [this](ferry_plugin_texture* texture, const ferry_region* region, uint64_t buffer_offset) {
             return texture != nullptr ? transfer_lane_can_copy(unwrap(texture), *region)
@@ -44,18 +77,19 @@ LaneId Transfers::lane_for_copy(const ferry_plugin_copy& copy, const Resource& s
         }
     }
     if (copy.src_buffer != nullptr && unwrap(copy.src_buffer).is_upload_source)
-        return lane_for_upload(target, copy.size);
+        return lane_for_upload(target, copy.size, Urgency::MayWait);
 
     const auto waits_on = [&](LaneId lane) {
-        const Access reading = copy.src_buffer != nullptr ? Access::Read : Access::Write;
-        return scheduler_.pending(source.blocker(lane, reading)) || scheduler_.pending(target.last_use(lane));
+        return scheduler_.pending(scheduler_.blocker(lane, source)) ||
+               scheduler_.pending(scheduler_.blocker(lane, target));
     };
     const bool behind_graphics = waits_on(LaneId::Graphics);
-    if (waits_on(LaneId::Transfer) && (!behind_graphics || !target.drawn_with)) return LaneId::Transfer;
+    if (waits_on(LaneId::Transfer) && (!behind_graphics || !scheduler_.in_use_by_frames(*target.resource, target.part)))
+        return LaneId::Transfer;
     if (behind_graphics) return LaneId::Graphics;
 
     // A read-back that depends on nothing takes a queue with no backlog, if there is one.
-    const auto backlog = [this](LaneId lane) { return scheduler_.pending({lane, scheduler_.lane(lane).submitted()}); };
+    const auto backlog = [this](LaneId lane) { return scheduler_.pending({lane, scheduler_.lane(lane).sealed()}); };
     const bool reads_back = copy.dst_buffer != nullptr && unwrap(copy.dst_buffer).purpose == Purpose::Readback;
     return reads_back && backlog(LaneId::Graphics) && !backlog(LaneId::Transfer) ? LaneId::Transfer : LaneId::Graphics;
 }

@@ -1,16 +1,29 @@
 #pragma once
 
-#include "memory/slab_pool.hpp"
 #include "upload/stager.hpp"
 
 namespace ferry::vk {
+
+/// Where the objects live that describe buffers too large for a slab.
+struct BufferRecords {
+    static constexpr size_t kSize = 216;
+
+    std::mutex mutex;
+    RecordPool<kSize> pool;
+};
 
 /// Makes buffers and textures of each kind of memory, with undefined contents, and releases them.
 class ResourceMaker {
 public:
     ResourceMaker(const Context& context, Heaps& heaps, BlockPool& blocks, SlabPool& slabs, Scheduler& scheduler,
-                  Stager& stager)
-        : context_(context), heaps_(heaps), blocks_(blocks), slabs_(slabs), scheduler_(scheduler), stager_(stager) {}
+                  Stager& stager, MemoryKeeper& keeper)
+        : context_(context),
+          heaps_(heaps),
+          blocks_(blocks),
+          slabs_(slabs),
+          scheduler_(scheduler),
+          stager_(stager),
+          keeper_(keeper) {}
 
     std::unique_ptr<Buffer> buffer(const ferry_buffer_desc& desc);
     /// Null if the memory cannot be imported.
@@ -24,6 +37,8 @@ public:
     void release(Buffer& buffer);
 
 private:
+    /// `flags` are those of a creation.
+    static MemoryKeeper::Wish wish_for(Purpose purpose, uint32_t flags);
     [[nodiscard]] uint64_t alignment_for(uint32_t usage) const;
     std::unique_ptr<Buffer> allocate(const ferry_buffer_desc& desc, Purpose purpose);
     void describe(Buffer& buffer, const ferry_buffer_desc& desc) const;
@@ -34,6 +49,8 @@ private:
     SlabPool& slabs_;
     Scheduler& scheduler_;
     Stager& stager_;
+    MemoryKeeper& keeper_;
+    BufferRecords records_;
 };
 
 } // namespace ferry::vk

@@ -19,29 +19,55 @@ void Stager::give_back(const Allocation& staged) {
     changed_.notify_all();
 }
 
-std::optional<Allocation> Stager::try_acquire(uint64_t size, const Request& request, bool keep_headroom) {
-    const bool stands_back = waiting_reservations_ != 0 && !request.reservation && !request.begun;
-    if (keep_headroom && ring_.is_large(request.total) && (stands_back || !ring_.leaves_headroom(size)))
-        return std::nullopt;
-    return ring_.allocate(size);
+bool Stager::must_stand_back(uint64_t size, const Request& request) const {
+    const bool for_reservations = waiting_reservations_ != 0 && !request.reservation && !request.begun;
+    return (request.background || ring_.is_large(request.total)) && (for_reservations || !ring_.leaves_headroom(size));
 }
 
-// The other lane may be held up for long, so a lane's own work comes first.
-Ticket Stager::oldest_holder(LaneId preferred, const PerLane<uint64_t>& horizon) {
-    for (const LaneId id : {preferred, other(preferred)}) {
-        if (id == LaneId::Transfer && !scheduler_.has_transfer_lane()) continue;
-        Lane& lane = scheduler_.lane(id);
-        for (uint64_t value = lane.completed() + 1; value <= std::min(lane.issued(), horizon[id]); ++value) {
-            if (lane.submission(value).frees_staging) return {id, value};
+/// Returns whether there is a new segment.
+bool Stager::grow(Scheduler::Lock& lock, uint64_t size, Attempt& attempt) {
+    StagingRing::Segments dropped;
+    const uint64_t booked = ring_.begin_growth(size, dropped);
+    if (booked == 0 && dropped.empty()) return false;
+    MemoryKeeper::Segment made;
+    std::exception_ptr failure;
+    lock.unlock();
+    dropped.clear();
+    try {
+        if (booked != 0) made = keeper_.allocate_staging(booked, align_up(size, StagingRing::kAlignment));
+    } catch (...) {
+        failure = std::current_exception();
+    }
+    lock.lock();
+    attempt.starved = booked != 0 && !made.block;
+    ring_.end_growth(booked, std::move(made.block), made.size);
+    changed_.notify_all();
+    if (failure) std::rethrow_exception(failure);
+    scheduler_.check_alive();
+    return !attempt.starved;
+}
+
+Stager::Attempt Stager::try_acquire(Scheduler::Lock& lock, uint64_t size, const Request& request) {
+    Attempt attempt;
+    while (!(attempt.staged = ring_.allocate(size))) {
+        if (request.may_wait && ring_.growing()) {
+            // Another thread's new segment will probably serve this one too.
+            lock.wait_for(changed_);
+            scheduler_.check_alive();
+        } else if (!grow(lock, size, attempt)) {
+            attempt.staged = ring_.allocate(size, StagingRing::Draining::Use);
+            break;
         }
     }
-    return {};
+    return attempt;
 }
 
 Allocation Stager::acquire(Scheduler::Lock& lock, uint64_t size, const Request& request) {
     // Using space that has just come free keeps the ring from growing.
-    if (ring_.is_large(size) || ring_.in_use() + size > ring_.capacity()) scheduler_.collect();
-    if (const auto staged = try_acquire(size, request, true)) return *staged;
+    if (request.background || ring_.is_large(size) || ring_.in_use() + size > ring_.capacity()) scheduler_.collect();
+    if (!must_stand_back(size, request)) {
+        if (const auto staged = try_acquire(lock, size, request).staged) return *staged;
+    }
 
     struct Waiting {
         explicit Waiting(uint32_t& counter, bool counts) : count(counter), step(counts ? 1 : 0) { count += step; }
@@ -55,34 +81,43 @@ Allocation Stager::acquire(Scheduler::Lock& lock, uint64_t size, const Request& 
 Allocation Stager::wait_for_room(Scheduler::Lock& lock, uint64_t size, const Request& request) {
     // Small writes never stand back, so they can keep a reservation of most of the limit from ever fitting. It waits
     // for the work that came before it, and no longer.
-    PerLane<uint64_t> horizon{{UINT64_MAX, UINT64_MAX}};
-    if (request.reservation && size > ring_.limit() / 2) {
-        horizon[LaneId::Graphics] = scheduler_.lane(LaneId::Graphics).issued();
-        if (scheduler_.has_transfer_lane()) horizon[LaneId::Transfer] = scheduler_.lane(LaneId::Transfer).issued();
-    }
+    Work horizon;
+    horizon.values.fill(UINT64_MAX);
+    if (request.reservation && size > ring_.limit() / 2) horizon = scheduler_.everything();
+    // The other lane may be held up for long, so a lane's own work comes first.
+    const auto oldest = [&](auto wanted) { return scheduler_.oldest(request.lane, horizon, wanted); };
+    const auto frees_staging = [](const Submission& submission) { return submission.frees_staging; };
+    const auto being_filled = [&] { return request.may_wait && drafts_ != 0; };
+
     for (Ticket counted;;) {
         scheduler_.check_alive();
-        scheduler_.submit_all();
+        scheduler_.start(scheduler_.everything());
         scheduler_.collect();
-        const Ticket holder = oldest_holder(request.lane, horizon);
+        Attempt attempt;
         // Headroom is kept only while waiting can bring more.
-        const bool more_to_come = holder.value != 0 || (request.may_wait && drafts_ != 0);
-        if (const auto staged = try_acquire(size, request, more_to_come)) return *staged;
+        if (!must_stand_back(size, request) || (oldest(frees_staging).value == 0 && !being_filled()))
+            attempt = try_acquire(lock, size, request);
+        if (attempt.staged) return *attempt.staged;
 
-        if (!more_to_come && ring_.starved()) {
-            fail(FERRY_ERROR_OUT_OF_MEMORY, "the driver has no room for ", size, " bytes of staging memory");
+        Ticket holder = oldest(frees_staging);
+        if (attempt.starved && holder.value == 0 && !being_filled()) {
+            holder = oldest([](const Submission& submission) { return submission.frees_in != 0; });
+            if (holder.value == 0)
+                fail(FERRY_ERROR_OUT_OF_MEMORY, "the driver has no room for ", size, " bytes of staging memory");
         }
-        if (!request.may_wait || (!more_to_come && !request.begun)) {
+        if (!request.may_wait || (holder.value == 0 && !being_filled() && !request.begun)) {
             fail(FERRY_WOULD_BLOCK, "no room for ", request.total, " bytes under the staging limit of ", ring_.limit(),
                  "; ",
-                 holder.value != 0 ? "try again when earlier uploads have finished"
-                                   : "commit or cancel open reservations, upload less at once, or raise staging_limit");
+                 holder.value != 0 || drafts_ != 0 || ring_.growing()
+                     ? "try again when earlier uploads have finished"
+                     : "commit or cancel open reservations, upload less at once, or raise staging_limit");
         }
         if (holder.value == 0) {
-            changed_.wait_for(lock, Scheduler::kSlice);
+            lock.wait_for(changed_);
             continue;
         }
-        if (std::exchange(counted, holder).fence() != holder.fence()) context_.counters.cpu_waits.add();
+        if (std::exchange(counted, holder) != holder) context_.counters.cpu_waits.add();
+        scheduler_.start(holder);
         scheduler_.wait_slice(lock, holder);
     }
 }

@@ -2,7 +2,7 @@
 
 #include <condition_variable>
 
-#include "queue/scheduler.hpp"
+#include "upload/memory_keeper.hpp"
 
 namespace ferry::vk {
 
@@ -13,6 +13,7 @@ public:
         LaneId lane;
         uint64_t total; ///< Of the whole upload, of which this may be one piece.
         bool may_wait;
+        bool background = false;  ///< A piece of a stream, which leaves room for small writes however small it is.
         bool begun = false;       ///< Earlier pieces are on their way, so giving up is no longer an option.
         bool reservation = false; ///< It cannot be split, so it needs more room at once than others do.
     };
@@ -36,23 +37,30 @@ public:
         Allocation staged_;
     };
 
-    Stager(const Context& context, Scheduler& scheduler, StagingRing& ring)
-        : context_(context), scheduler_(scheduler), ring_(ring) {}
+    Stager(const Context& context, Scheduler& scheduler, StagingRing& ring, MemoryKeeper& keeper)
+        : context_(context), scheduler_(scheduler), ring_(ring), keeper_(keeper) {}
 
-    /// At the limit, submits and waits for the oldest work, dropping the lock meanwhile; or fails with
-    /// FERRY_WOULD_BLOCK.
+    /// Drops the lock while it grows the ring. At the limit it submits and waits for the oldest work, without the lock
+    /// too; or fails with FERRY_WOULD_BLOCK.
     Allocation acquire(Scheduler::Lock& lock, uint64_t size, const Request& request);
     /// Ends a reservation. Needs the lock.
     void give_back(const Allocation& staged);
 
 private:
-    std::optional<Allocation> try_acquire(uint64_t size, const Request& request, bool keep_headroom);
-    Ticket oldest_holder(LaneId preferred, const PerLane<uint64_t>& horizon);
+    struct Attempt {
+        std::optional<Allocation> staged;
+        bool starved = false; ///< The driver refused memory that the limit would have allowed.
+    };
+
+    [[nodiscard]] bool must_stand_back(uint64_t size, const Request& request) const;
+    Attempt try_acquire(Scheduler::Lock& lock, uint64_t size, const Request& request);
+    bool grow(Scheduler::Lock& lock, uint64_t size, Attempt& attempt);
     Allocation wait_for_room(Scheduler::Lock& lock, uint64_t size, const Request& request);
 
     const Context& context_;
     Scheduler& scheduler_;
     StagingRing& ring_;
+    MemoryKeeper& keeper_;
     uint32_t drafts_ = 0;
     uint32_t waiting_reservations_ = 0; ///< Large uploads stand back for these, which would otherwise never find room.
     std::condition_variable changed_;

@@ -15,7 +15,6 @@ public:
     }
 
     Owned<VkImage> owned;
-    Allocation memory;
 
 private:
     BlockPool& blocks_;
@@ -72,9 +71,8 @@ std::unique_ptr<Texture> ResourceMaker::texture(const ferry_texture_desc& desc, 
     made->owned = context_.create(context_.fn.CreateImage, context_.fn.DestroyImage, info, "vkCreateImage");
     made->image = made->owned.get();
 
-    VkMemoryRequirements needed{};
-    context_.fn.GetImageMemoryRequirements(context_.device, made->image, &needed);
-    made->memory = blocks_.allocate(Purpose::Texture, needed);
+    const Needs needed = heaps_.needs_of(made->image);
+    made->memory = keeper_.allocate(wish_for(Purpose::Texture, desc.flags), Contents::Images, needed);
     made->size = needed.size;
     check(context_.fn.BindImageMemory(context_.device, made->image, made->memory.block->memory.get(),
                                       made->memory.range.begin),
@@ -96,8 +94,9 @@ std::unique_ptr<Texture> ResourceMaker::wrap(const ferry_texture_desc& desc, con
     auto made = std::make_unique<Texture>(context_, desc, format);
     made->image = handle_from<VkImage>(foreign.image);
     made->graphics_only = true;
-    made->initial = current;
     if (foreign.layout != VK_IMAGE_LAYOUT_UNDEFINED) made->resting = static_cast<VkImageLayout>(foreign.layout);
+    made->unsettled.assign(made->whole(), current);
+    if (current == made->resting) made->unsettled.clear();
     return made;
 }
 

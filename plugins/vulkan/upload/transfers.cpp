@@ -32,6 +32,10 @@ void pack(const Stager::Draft& draft, const TexturePiece& piece, const ferry_reg
     piece.size() < kParallelCopy ? copy_rows(0, rows) : parallel_for(rows, copy_rows);
 }
 
+Stager::Request request_for(LaneId lane, uint64_t size, Urgency urgency) {
+    return {lane, size, urgency == Urgency::MayWait, urgency >= Urgency::Background};
+}
+
 std::string no_detail() {
     return {};
 }
@@ -74,10 +78,21 @@ Ticket Transfers::stage(Scheduler::Lock& lock, Stager::Request request, uint64_t
     return last;
 }
 
+template <typename Stage>
+Ticket Transfers::paced(const PartUse& write, const Stager::Request& request, Urgency urgency, Stage stage) {
+    if (!request.background) return stage();
+    if (request.lane == LaneId::Graphics) keep_clear_of_frames(write, request.total, urgency);
+    const Ticket ticket = stage();
+    if (request.lane == LaneId::Graphics && urgency == Urgency::PacedBackground)
+        scheduler_.pacer().note_piece(ticket.value, request.total, std::chrono::steady_clock::now());
+    return ticket;
+}
+
 Ticket Transfers::record(LaneId lane, const Allocation& staged, Buffer& buffer, Range range) {
-    scheduler_.order(lane, buffer, Access::Write);
-    scheduler_.lane(lane).batch.write(staged, buffer, range);
-    const Ticket ticket = scheduler_.mark(lane, buffer, Access::Write, range);
+    const PartUse use{&buffer, range, Access::Write};
+    scheduler_.order(lane, use);
+    scheduler_.lane(lane).batch().write(staged, buffer, range);
+    const Ticket ticket = scheduler_.mark(lane, use);
     scheduler_.trail().drop(
         ticket, [&] { return "write to " + buffer.name; }, [&] { return describe_range(range); });
     context_.counters.bytes_staged.add(range.size());
@@ -85,22 +100,29 @@ Ticket Transfers::record(LaneId lane, const Allocation& staged, Buffer& buffer, 
 }
 
 Ticket Transfers::record(LaneId lane, const Allocation& staged, Texture& texture, const TexturePiece& piece) {
-    scheduler_.order(lane, texture, Access::Write);
-    scheduler_.lane(lane).batch.write(staged, texture, piece.region);
-    const Ticket ticket = scheduler_.mark(lane, texture, Access::Write);
+    const PartUse use{&texture, texture.part(piece.region), Access::Write};
+    scheduler_.order(lane, use);
+    scheduler_.lane(lane).batch().write(staged, texture, piece.region);
+    const Ticket ticket = scheduler_.mark(lane, use);
     scheduler_.trail().drop(
         ticket, [&] { return "write to " + texture.name; }, [&] { return describe_region(piece.region); });
     context_.counters.bytes_staged.add(piece.size());
     return ticket;
 }
 
-Ticket Transfers::write(Buffer& buffer, Range range, const std::byte* data, bool may_wait) {
+Ticket Transfers::write(Buffer& buffer, Range range, const std::byte* data, Urgency urgency) {
     if (buffer.writes_in_place && write_in_place(buffer, range, data)) {
         context_.counters.bytes_in_place.add(range.size());
         return {};
     }
     Scheduler::Lock lock = scheduler_.lock();
-    const Stager::Request request{lane_for_upload(buffer, range.size()), range.size(), may_wait};
+    const PartUse use{&buffer, range, Access::Write};
+    const Stager::Request request = request_for(lane_for_upload(use, range.size(), urgency), range.size(), urgency);
+    return paced(use, request, urgency, [&] { return stage_bytes(lock, request, buffer, range, data); });
+}
+
+Ticket Transfers::stage_bytes(Scheduler::Lock& lock, const Stager::Request& request, Buffer& buffer, Range range,
+                              const std::byte* data) {
     if (range.size() <= kCopyUnderLock) {
         const Allocation staged = stager_.acquire(lock, range.size(), request);
         std::byte* const to = staged.block->mapped + staged.range.begin;
@@ -125,7 +147,7 @@ Ticket Transfers::write(Buffer& buffer, Range range, const std::byte* data, bool
         [&](uint64_t index, const Allocation& staged) { return record(request.lane, staged, buffer, piece(index)); });
 }
 
-Ticket Transfers::write(Texture& texture, const ferry_region& region, const std::byte* data, bool may_wait) {
+Ticket Transfers::write(Texture& texture, const ferry_region& region, const std::byte* data, Urgency urgency) {
     const TexelBlock block = texture.block_of(region);
     const uint64_t total = uint64_t{divide_up(region.width, block.width)} * block.bytes *
                            divide_up(region.height, block.height) * region.depth * region.layers;
@@ -133,89 +155,86 @@ Ticket Transfers::write(Texture& texture, const ferry_region& region, const std:
                                scheduler_.has_transfer_lane() ? transfer_granularity() : VkExtent3D{1, 1, 1});
 
     Scheduler::Lock lock = scheduler_.lock();
-    LaneId lane = lane_for_upload(texture, total);
-    for (uint64_t index = 0; lane == LaneId::Transfer && index < pieces.count(); ++index) {
-        if (!transfer_lane_can_copy(texture, pieces[index].region)) lane = LaneId::Graphics;
-    }
-    return stage(
-        lock, {lane, total, may_wait}, pieces.count(), [&](uint64_t index) { return pieces[index].size(); },
-        [&](uint64_t index, const Stager::Draft& draft) { pack(draft, pieces[index], region, data); },
-        [&](uint64_t index, const Allocation& staged) { return record(lane, staged, texture, pieces[index]); });
+    const PartUse use{&texture, texture.part(region), Access::Write};
+    const Stager::Request request = request_for(lane_for_texels(use, pieces, total, urgency), total, urgency);
+    return paced(use, request, urgency, [&] {
+        return stage(
+            lock, request, pieces.count(), [&](uint64_t index) { return pieces[index].size(); },
+            [&](uint64_t index, const Stager::Draft& draft) { pack(draft, pieces[index], region, data); },
+            [&](uint64_t index, const Allocation& staged) {
+                return record(request.lane, staged, texture, pieces[index]);
+            });
+    });
 }
 
 Ticket Transfers::copy(const ferry_plugin_copy& copy) {
-    Buffer* const from = copy.src_buffer != nullptr ? &unwrap(copy.src_buffer) : nullptr;
-    Buffer* const to = copy.dst_buffer != nullptr ? &unwrap(copy.dst_buffer) : nullptr;
-    Resource& source = from != nullptr ? static_cast<Resource&>(*from) : unwrap(copy.src_texture);
-    Resource& target = to != nullptr ? static_cast<Resource&>(*to) : unwrap(copy.dst_texture);
-    // Copying from a texture changes its layout, which to the other queue is a write.
-    const Access reading = from != nullptr ? Access::Read : Access::Write;
-    const Range written = Range::sized(copy.dst_offset, copy.size);
-
+    const PartUse source = source_of(copy);
+    const PartUse target = target_of(copy);
     const Scheduler::Lock lock = scheduler_.lock();
     const LaneId lane = lane_for_copy(copy, source, target);
-    scheduler_.order(lane, source, reading);
-    scheduler_.order(lane, target, Access::Write);
-    scheduler_.lane(lane).batch.copy(copy);
-    if (from != nullptr) {
-        scheduler_.mark(lane, *from, reading, Range::sized(copy.src_offset, copy.size));
-    } else {
-        scheduler_.mark(lane, source, reading);
-    }
-    const Ticket ticket = to != nullptr ? scheduler_.mark(lane, *to, Access::Write, written)
-                                        : scheduler_.mark(lane, target, Access::Write);
+    scheduler_.order(lane, source);
+    scheduler_.order(lane, target);
+    scheduler_.lane(lane).batch().copy(copy);
+    scheduler_.mark(lane, source);
+    const Ticket ticket = scheduler_.mark(lane, target);
 
+    const Buffer* const from = copy.src_buffer != nullptr ? &unwrap(copy.src_buffer) : nullptr;
     const bool uploads = from != nullptr && from->is_upload_source;
     scheduler_.trail().drop(
         ticket,
-        [&] { return uploads ? "write to " + target.name : concat("copy from ", source.name, " to ", target.name); },
-        [&] { return to != nullptr ? describe_range(written) : describe_region(*copy.dst_region); });
+        [&] {
+            return uploads ? "write to " + target.resource->name
+                           : concat("copy from ", source.resource->name, " to ", target.resource->name);
+        },
+        [&] { return copy.dst_buffer != nullptr ? describe_range(target.part) : describe_region(*copy.dst_region); });
     if (uploads && from->purpose == Purpose::Staging) context_.counters.bytes_staged.add(copy.size);
     scheduler_.weigh(lane, uploads ? copy.size : 0);
     return ticket;
 }
 
 Ticket Transfers::zero(Buffer& buffer) {
-    const Range whole{0, buffer.size};
-    if (buffer.writes_in_place && write_in_place(buffer, whole, nullptr)) return {};
+    const PartUse use{&buffer, buffer.whole(), Access::Write};
+    if (buffer.writes_in_place && write_in_place(buffer, use.part, nullptr)) return {};
     const Scheduler::Lock lock = scheduler_.lock();
-    const LaneId lane = lane_for_upload(buffer, buffer.size);
-    scheduler_.lane(lane).batch.zero(buffer);
-    const Ticket ticket = scheduler_.mark(lane, buffer, Access::Write, whole);
+    const LaneId lane = lane_for_upload(use, buffer.size, Urgency::MayWait);
+    scheduler_.lane(lane).batch().zero(buffer);
+    const Ticket ticket = scheduler_.mark(lane, use);
     scheduler_.trail().drop(
         ticket, [&] { return "zero " + buffer.name; }, no_detail);
     scheduler_.weigh(lane, 0);
     return ticket;
 }
 
-Ticket Transfers::zero(Texture& texture, bool may_wait) {
-    Ticket ticket;
-    // Vulkan cannot clear a compressed image. Each write comes after the one before, so the last ticket covers them
-    // all.
+ferry_plugin_fence Transfers::zero(Texture& texture, Urgency urgency) {
+    // Vulkan cannot clear a compressed image. The smallest mip goes first, so that none waits behind a larger one.
     if (texture.block.width > 1) {
-        for (uint32_t mip = 0; mip < texture.desc.mips; ++mip) {
+        Work work;
+        for (uint32_t mip = texture.desc.mips; mip-- > 0;) {
             const VkExtent3D extent = texture.extent(mip);
             const ferry_region whole{FERRY_INIT(ferry_region),      .mip = mip,
                                      .layers = texture.desc.layers, .width = extent.width,
                                      .height = extent.height,       .depth = extent.depth};
-            ticket = write(texture, whole, nullptr, may_wait);
+            work.add(write(texture, whole, nullptr, urgency));
         }
-        return ticket;
+        const Scheduler::Lock lock = scheduler_.lock();
+        return scheduler_.fence_for(work);
     }
     const Scheduler::Lock lock = scheduler_.lock();
-    scheduler_.lane(LaneId::Graphics).batch.zero(texture);
-    ticket = scheduler_.mark(LaneId::Graphics, texture, Access::Write);
+    scheduler_.lane(LaneId::Graphics).batch().zero(texture);
+    const Ticket ticket = scheduler_.mark(LaneId::Graphics, {&texture, texture.whole(), Access::Write});
     scheduler_.trail().drop(
         ticket, [&] { return "zero " + texture.name; }, no_detail);
     scheduler_.weigh(LaneId::Graphics, 0);
-    return ticket;
+    return ticket.fence();
 }
 
-Ticket Transfers::settle(Texture& texture) {
+void Transfers::settle(Texture& texture) {
     const Scheduler::Lock lock = scheduler_.lock();
-    const LaneId lane = lane_for_upload(texture, texture.size);
-    scheduler_.lane(lane).batch.settle(texture);
-    return scheduler_.mark(lane, texture, Access::Write);
+    while (!texture.unsettled.runs().empty()) {
+        const Range part = texture.unsettled.runs().front().range;
+        scheduler_.lane(LaneId::Graphics).batch().settle(texture, part);
+        scheduler_.mark(LaneId::Graphics, {&texture, part, Access::Write});
+    }
 }
 
 } // namespace ferry::vk

@@ -5,6 +5,9 @@
 
 namespace ferry::vk {
 
+/// How a write behaves when it cannot be made at once. The last two do not wait either, and nothing needs them soon.
+enum class Urgency : uint8_t { MayWait, NoWait, Background, PacedBackground };
+
 /// Writes, copies and mappings: in place where that is safe, else staged and batched on the better lane.
 class Transfers {
 public:
@@ -21,15 +24,16 @@ public:
         std::memcpy(to, data, size);
         return true;
     }
-    Ticket write(Buffer& buffer, Range range, const std::byte* data, bool may_wait);
+    Ticket write(Buffer& buffer, Range range, const std::byte* data, Urgency urgency);
     /// Writes zeros if `data` is null.
-    Ticket write(Texture& texture, const ferry_region& region, const std::byte* data, bool may_wait);
+    Ticket write(Texture& texture, const ferry_region& region, const std::byte* data, Urgency urgency);
     Ticket copy(const ferry_plugin_copy& copy);
 
     /// For resources that are new.
     Ticket zero(Buffer& buffer);
-    Ticket zero(Texture& texture, bool may_wait);
-    Ticket settle(Texture& texture);
+    ferry_plugin_fence zero(Texture& texture, Urgency urgency);
+    /// Brings every part to its resting layout, for the application's own work.
+    void settle(Texture& texture);
 
     /// Null if the timeout passes.
     std::byte* map(Buffer& buffer, Range range, Access access, uint64_t timeout_ns);
@@ -38,14 +42,22 @@ public:
 private:
     bool write_in_place(Buffer& buffer, Range range, const std::byte* data);
     bool write_by_atoms(Buffer& buffer, Range range, const std::byte* data);
+    Ticket stage_bytes(Scheduler::Lock& lock, const Stager::Request& request, Buffer& buffer, Range range,
+                       const std::byte* data);
     Ticket record(LaneId lane, const Allocation& staged, Buffer& buffer, Range range);
     Ticket record(LaneId lane, const Allocation& staged, Texture& texture, const TexturePiece& piece);
     template <typename Size, typename Fill, typename Record>
     Ticket stage(Scheduler::Lock& lock, Stager::Request request, uint64_t count, Size size_of, Fill fill,
                  Record record_piece);
 
-    LaneId lane_for_upload(const Resource& target, uint64_t size);
-    LaneId lane_for_copy(const ferry_plugin_copy& copy, const Resource& source, const Resource& target);
+    LaneId lane_for_upload(const PartUse& write, uint64_t size, Urgency urgency);
+    LaneId lane_for_texels(const PartUse& write, const TexturePieces& pieces, uint64_t size, Urgency urgency);
+    /// For a background write on the graphics lane: fails with FERRY_WOULD_BLOCK if it would hold up frames just now.
+    void keep_clear_of_frames(const PartUse& write, uint64_t size, Urgency urgency);
+    /// Runs `stage`, which records the write and returns its ticket, at the pace that its urgency allows.
+    template <typename Stage>
+    Ticket paced(const PartUse& write, const Stager::Request& request, Urgency urgency, Stage stage);
+    LaneId lane_for_copy(const ferry_plugin_copy& copy, const PartUse& source, const PartUse& target);
     [[nodiscard]] VkExtent3D transfer_granularity() const;
     [[nodiscard]] bool transfer_lane_can_copy(const Texture& texture, const ferry_region& region) const;
 

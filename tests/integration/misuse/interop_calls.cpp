@@ -25,13 +25,35 @@ ferry_result adopt_and_destroy(Arguments& a) {
     return result == FERRY_OK ? ferry_device_destroy(*device) : result;
 }
 
+ferry_part range_of_a_buffer(Arguments& a) {
+    return {.buffer = a.buffer(),
+            .offset = a.u64(256, Arguments::buffer_size - 63),
+            .size = a.u64(64, Arguments::buffer_size - 255),
+            .mip = a.u32(0, 1)};
+}
+
+ferry_part mips_of_a_texture(Arguments& a) {
+    return {.offset = a.u64(0, 1),
+            .texture = a.texture(),
+            .mip = a.u32(0, 1),
+            .mips = a.u32(1, 2),
+            .layer = a.u32(0, 1),
+            .layers = a.u32(1, 2)};
+}
+
+ferry_vulkan_use resources_used(Arguments& a, const ferry_part& part) {
+    return {.buffer_count = a.value<std::uint32_t>(1, {UINT32_MAX}),
+            .texture_count = 1,
+            .buffers = a.out(a.buffer()),
+            .textures = a.out(a.texture()),
+            .parts = a.sized(part),
+            .part_count = a.value<std::uint32_t>(1, {UINT32_MAX})};
+}
+
 // The work that it declares is a finished upload of Ferry's own.
 const ferry_vulkan_use* any_use(Arguments& a) {
     ferry_fence fence{};
-    ferry_vulkan_use use{.buffer_count = a.value<std::uint32_t>(1, {UINT32_MAX}),
-                         .texture_count = 1,
-                         .buffers = a.out(a.buffer()),
-                         .textures = a.out(a.texture())};
+    ferry_vulkan_use use = resources_used(a, range_of_a_buffer(a));
     must(ferry_device_flush(a.own(), &fence));
     must(ferry_vulkan_get_semaphore(a.own(), fence, &use.semaphore, &use.value));
     use.semaphore = a.value<std::uint64_t>(use.semaphore, {0});
@@ -79,6 +101,7 @@ std::vector<Call> interop_calls() {
         FERRY_CALL(ferry_vulkan_get_buffer, a.device(), a.buffer(), a.sized<ferry_vulkan_buffer>(), nullptr),
         FERRY_CALL(ferry_vulkan_get_image, a.device(), a.texture(), a.sized<ferry_vulkan_image>(), nullptr),
         FERRY_CALL(ferry_vulkan_get_semaphore, a.device(), a.fence(), a.out<std::uint64_t>(), a.out<std::uint64_t>()),
+        FERRY_CALL(ferry_vulkan_prepare_use, a.device(), a.sized(resources_used(a, mips_of_a_texture(a))), nullptr),
         FERRY_CALL(ferry_vulkan_declare_use, a.device(), any_use(a), nullptr),
         {"ferry_vulkan_wrap_buffer", wrap_buffer},
         {"ferry_vulkan_wrap_image", wrap_image},

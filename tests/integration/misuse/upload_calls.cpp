@@ -1,10 +1,11 @@
-// resource.h, upload.h, stream.h and arena.h
+// resource.h, upload.h, stream.h, memory.h and arena.h
 #include "misuse/arguments.hpp"
 
 namespace ferry::test {
 namespace {
 
 constexpr std::uint64_t room = Arguments::buffer_size;
+constexpr std::uint32_t both_priorities = FERRY_LOW_PRIORITY | FERRY_HIGH_PRIORITY;
 constexpr std::uint64_t absurd_size = std::uint64_t{1} << 48U;
 
 const ferry_buffer_desc* any_buffer_desc(Arguments& a) {
@@ -13,25 +14,26 @@ const ferry_buffer_desc* any_buffer_desc(Arguments& a) {
                           .size = a.value<std::uint64_t>(room, {0, absurd_size, UINT64_MAX - 15, UINT64_MAX}),
                           .name = a.name(),
                           .memory = a.u32(0, 3),
-                          .flags = a.flags(0, 15)});
+                          .flags = a.flags(0, 63)});
 }
 
 const ferry_texture_desc* any_texture_desc(Arguments& a) {
     constexpr std::uint32_t too_wide = 1U << 20U;
-    return a.sized(ferry_texture_desc{.usage = a.value<std::uint32_t>(0, {FERRY_USAGE_VERTEX, 128, UINT32_MAX}),
-                                      .type = a.u32(FERRY_TEXTURE_2D, 5),
-                                      .format = a.u32(0, FERRY_FORMAT_ASTC_12X12_SRGB + 1),
-                                      .width = a.u32(4, too_wide),
-                                      .height = a.u32(4, too_wide),
-                                      .depth = a.u32(1, 2),
-                                      .layers = a.u32(1, 2),
-                                      .mips = a.u32(1, 4),
-                                      .samples = a.value<std::uint32_t>(1, {3, 4, 128, UINT32_MAX}),
-                                      .data = a.data(),
-                                      .data_size = a.value<std::uint64_t>(64, {0, 63}),
-                                      .row_pitch = a.value<std::uint64_t>(0, {15, 17, UINT64_MAX / 3 + 1, UINT64_MAX}),
-                                      .name = a.name(),
-                                      .flags = a.flags(0, 7)});
+    return a.sized(
+        ferry_texture_desc{.usage = a.value<std::uint32_t>(0, {FERRY_USAGE_VERTEX, 128, UINT32_MAX}),
+                           .type = a.u32(FERRY_TEXTURE_2D, 5),
+                           .format = a.u32(0, FERRY_FORMAT_ASTC_12X12_SRGB + 1),
+                           .width = a.u32(4, too_wide),
+                           .height = a.u32(4, too_wide),
+                           .depth = a.u32(1, 2),
+                           .layers = a.u32(1, 2),
+                           .mips = a.u32(1, 4),
+                           .samples = a.value<std::uint32_t>(1, {3, 4, 128, UINT32_MAX}),
+                           .data = a.data(),
+                           .data_size = a.value<std::uint64_t>(64, {0, 63}),
+                           .row_pitch = a.value<std::uint64_t>(0, {15, 17, UINT64_MAX / 3 + 1, UINT64_MAX}),
+                           .name = a.name(),
+                           .flags = a.value<std::uint32_t>(0, {FERRY_IMPORT, both_priorities, 64, UINT32_MAX})});
 }
 
 ferry_reservation reservation(Arguments& a, Zero zero = Zero::is_wrong) {
@@ -149,6 +151,12 @@ std::vector<Call> upload_calls() {
                    nullptr),
         FERRY_CALL(ferry_stream_cancel, a.device(), paused_stream(a)),
         FERRY_CALL(ferry_stream_set_budget, a.device(), UINT64_MAX),
+        FERRY_CALL(ferry_texture_get_arrived, a.device(), a.texture(), a.u32(0, 1), a.u32(1, 2),
+                   a.out<std::uint32_t>()),
+
+        FERRY_CALL(ferry_device_list_heaps, a.device(), a.sized<ferry_heap_info>({}, optional), a.out(1U)),
+        FERRY_CALL(ferry_buffer_get_placement, a.device(), a.buffer(), a.sized<ferry_placement>()),
+        FERRY_CALL(ferry_texture_get_placement, a.device(), a.texture(), a.sized<ferry_placement>()),
 
         FERRY_CALL(ferry_arena_create, a.device(),
                    a.sized(ferry_arena_desc{.flags = a.flags(0, 7),

@@ -74,6 +74,9 @@ public:
     }
     ferry_config config() const { return detail::output<ferry_config>(ferry_device_get_config, handle()); }
     ferry_counters counters() const { return detail::output<ferry_counters>(ferry_device_get_counters, handle()); }
+    std::vector<ferry_heap_info> heaps() const {
+        return detail::list<ferry_heap_info>(ferry_device_list_heaps, handle());
+    }
     void trim() const { check(ferry_device_trim(handle())); }
     void lose(const char* reason) const { check(ferry_device_lose(handle(), reason)); }
 

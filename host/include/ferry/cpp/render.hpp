@@ -73,6 +73,12 @@ public:
     void set_vertex_buffer(std::uint32_t slot, ferry_buffer buffer, std::uint64_t offset = 0) const {
         record(ferry_cmd_set_vertex_buffer, slot, buffer, offset);
     }
+    void set_vertex_range(std::uint32_t slot, ferry_buffer buffer, std::uint64_t offset, std::uint64_t size) const {
+        record(ferry_cmd_set_vertex_range, slot, buffer, offset, size);
+    }
+    void set_index_range(ferry_buffer buffer, std::uint64_t offset, std::uint64_t size, ferry_index_type type) const {
+        record(ferry_cmd_set_index_range, buffer, offset, size, type);
+    }
     void set_index_buffer(ferry_buffer buffer, std::uint64_t offset, ferry_index_type type) const {
         record(ferry_cmd_set_index_buffer, buffer, offset, type);
     }

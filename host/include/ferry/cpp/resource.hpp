@@ -1,6 +1,8 @@
 // Buffers, textures, mappings and reservations. Part of <ferry/ferry.hpp>.
 #pragma once
 
+#include <ferry/memory.h>
+#include <ferry/stream.h>
 #include <ferry/upload.h>
 
 #include <ferry/cpp/core.hpp>
@@ -42,6 +44,9 @@ public:
     void read(std::uint64_t offset, std::span<std::byte> data) const {
         check(ferry_buffer_read(parent(), handle(), offset, data.data(), data.size()));
     }
+    ferry_placement placement() const {
+        return detail::output<ferry_placement>(ferry_buffer_get_placement, parent(), handle());
+    }
     /// The mapping is empty if the wait timed out.
     [[nodiscard]] Mapping map(std::uint32_t access, std::uint64_t timeout_ns = FERRY_FOREVER) const {
         void* data = nullptr;
@@ -74,6 +79,13 @@ public:
     void read(ferry_region region, std::span<std::byte> data) const {
         region = detail::sized(region);
         check(ferry_texture_read(parent(), handle(), &region, data.data(), data.size()));
+    }
+    /// A bit for each mip.
+    std::uint32_t arrived(std::uint32_t layer = 0, std::uint32_t layers = 0) const {
+        return detail::output<std::uint32_t>(ferry_texture_get_arrived, parent(), handle(), layer, layers);
+    }
+    ferry_placement placement() const {
+        return detail::output<ferry_placement>(ferry_texture_get_placement, parent(), handle());
     }
 };
 

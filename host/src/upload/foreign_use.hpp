@@ -1,0 +1,31 @@
+#pragma once
+
+#include <ferry/vulkan.h>
+
+#include "device/device.hpp"
+
+namespace ferry::host {
+
+/// What the application's own work uses, checked and pinned, and with the streams for it pulled.
+class ForeignUse {
+public:
+    ForeignUse(Device& device, const ferry_vulkan_use& use);
+
+    /// A fence for the work that it must come after.
+    [[nodiscard]] ferry_plugin_fence fence() const;
+    /// Gives it its place in the order.
+    ferry_plugin_fence declare();
+
+private:
+    void add(const ferry_part& given);
+    void add_buffer(const ferry_part& given);
+    void add_texture(const ferry_part& given);
+
+    Device& device_;
+    const ferry_vulkan_use use_;
+    std::vector<Pin<Buffer>> buffers_;
+    std::vector<std::pair<Pin<Texture>, Subresources>> textures_;
+    std::vector<ferry_plugin_part> parts_;
+};
+
+} // namespace ferry::host

@@ -1,0 +1,40 @@
+#include "upload/stream.hpp"
+
+#include "upload/writes.hpp"
+
+namespace ferry::host {
+namespace {
+
+// Some transfer queues copy only whole tiles, of 16 rows. A piece that ends elsewhere has to take the graphics queue.
+constexpr uint64_t kTileRows = 16;
+
+} // namespace
+
+uint64_t Stream::next_piece(uint64_t max_bytes) const {
+    if (!region) return std::min(desc.size - progress, max_bytes);
+    const uint64_t rows = region->part(progress, max_bytes).total_rows();
+    const uint64_t row = progress % region->rows();
+    const uint64_t past_a_tile = (row + rows) % kTileRows;
+    return row + rows < region->rows() && past_a_tile < rows ? rows - past_a_tile : rows;
+}
+
+// Small enough to copy on one core, and to let a more urgent stream or a pull get in soon. A texture's piece is always
+// copied by the GPU, on many adapters by the queue that frames take, so it is smaller still.
+uint64_t Stream::usual_piece_bytes() const {
+    return region ? std::max(256 * kKiB, kTileRows * unit_bytes()) : kMiB;
+}
+
+uint64_t Stream::least_piece_bytes() const {
+    if (!region) return 1;
+    const uint64_t row = progress % region->rows();
+    return std::min(kTileRows - row % kTileRows, region->rows() - row) * unit_bytes();
+}
+
+ferry_plugin_fence Stream::write_piece(BackendDevice& device, uint64_t piece, uint32_t flags) const {
+    const auto* data = static_cast<const std::byte*>(desc.data);
+    if (!region) return write_buffer(device, *target.buffer, desc.offset + progress, data + progress, piece, flags);
+    return write_texture(device, *target.texture, region->part(progress, piece * unit_bytes()),
+                         data + region->offset_of_row(progress), flags);
+}
+
+} // namespace ferry::host

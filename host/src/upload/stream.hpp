@@ -1,0 +1,49 @@
+#pragma once
+
+#include <ferry/stream.h>
+
+#include "upload/resources.hpp"
+
+namespace ferry::host {
+
+/// A buffer or a texture.
+struct StreamTarget {
+    Pin<Buffer> buffer;
+    Pin<Texture> texture;
+
+    [[nodiscard]] Resource& resource() const { return buffer ? static_cast<Resource&>(*buffer) : *texture; }
+};
+
+/// A write that waits for its turn, and is then made in pieces. Its progress is in units: the bytes of a buffer, or the
+/// rows of a texture.
+struct Stream {
+    StreamTarget target; ///< Let go of once nothing is left to upload, so that its memory is not held up.
+    std::optional<Region> region;
+    ferry_stream_desc desc;
+    Part part; ///< What it writes.
+
+    uint64_t handle = 0;
+    uint64_t serial = 0;
+    int32_t priority = 0; ///< Its own, or that of a later stream that has to wait for it.
+    uint64_t progress = 0;
+    ferry_plugin_fence fence = 0;
+    std::optional<Error> failure;
+    bool queued = true;
+    bool uploading = false; ///< A thread is writing a piece of it, outside the lock.
+    bool cancelled = false;
+    bool unblocked = false; ///< No earlier stream overlaps it any more.
+
+    [[nodiscard]] uint64_t units() const { return region ? region->total_rows() : desc.size; }
+    [[nodiscard]] uint64_t unit_bytes() const { return region ? region->row_bytes() : 1; }
+    [[nodiscard]] bool complete() const { return progress == units(); }
+
+    /// The units of the next piece: at least one, and otherwise within `max_bytes`.
+    [[nodiscard]] uint64_t next_piece(uint64_t max_bytes) const;
+    [[nodiscard]] uint64_t usual_piece_bytes() const;
+    /// The bytes of the smallest piece that is worth making.
+    [[nodiscard]] uint64_t least_piece_bytes() const;
+    /// Writes the next piece, of that many units. It does not count as progress yet.
+    [[nodiscard]] ferry_plugin_fence write_piece(BackendDevice& device, uint64_t piece, uint32_t flags) const;
+};
+
+} // namespace ferry::host

@@ -1,0 +1,100 @@
+#include "upload/stream_queue.hpp"
+
+#include <bit>
+
+namespace ferry::host {
+
+StreamQueue::Place StreamQueue::place_of(const Stream& stream) {
+    const Part part = stream.part;
+    return {reinterpret_cast<uintptr_t>(&stream.target.resource()), static_cast<uint32_t>(std::bit_width(part.size())),
+            part.begin, part.end, stream.serial};
+}
+
+void StreamQueue::add(Stream& stream) {
+    const auto placed = by_place_.emplace(place_of(stream), &stream).first;
+    try {
+        by_urgency_.emplace(urgency_of(stream), &stream);
+    } catch (...) {
+        by_place_.erase(placed);
+        throw;
+    }
+    ++stream.target.resource().queued_streams;
+}
+
+void StreamQueue::remove(Stream& stream) {
+    by_place_.erase(place_of(stream));
+    by_urgency_.erase(urgency_of(stream));
+    --stream.target.resource().queued_streams;
+}
+
+template <typename Visit>
+Stream* StreamQueue::visit_all(const Need& need, Visit visit) const {
+    const auto& [resource, part, serial] = need;
+    const auto key = reinterpret_cast<uintptr_t>(resource);
+    for (auto entry = by_place_.lower_bound({key}); entry != by_place_.end() && entry->first.resource == key;) {
+        const Place& place = entry->first;
+        const uint64_t reach = part.begin - std::min(part.begin, uint64_t{1} << place.scale);
+        if (place.begin < reach) {
+            entry = by_place_.lower_bound({key, place.scale, reach});
+        } else if (place.begin >= part.end) {
+            entry = by_place_.lower_bound({key, place.scale + 1});
+        } else if (place.end <= part.begin || place.serial >= serial) {
+            entry = by_place_.lower_bound({key, place.scale, place.begin, place.end + 1});
+        } else if (visit(*entry->second)) {
+            return entry->second;
+        } else {
+            ++entry;
+        }
+    }
+    return nullptr;
+}
+
+Stream* StreamQueue::find(const Need& need) const {
+    return visit_all(need, [](const Stream& /*stream*/) { return true; });
+}
+
+std::vector<Stream*> StreamQueue::all_for(const Resource* resource) const {
+    std::vector<Stream*> found;
+    visit_all({resource, kWhole, UINT64_MAX}, [&found](Stream& stream) {
+        found.push_back(&stream);
+        return false;
+    });
+    std::sort(found.begin(), found.end(),
+              [](const Stream* left, const Stream* right) { return left->serial < right->serial; });
+    return found;
+}
+
+std::vector<StreamQueue::Need> StreamQueue::needs() const {
+    std::vector<Need> all;
+    all.reserve(by_urgency_.size());
+    for (const auto& [urgency, stream] : by_urgency_)
+        all.push_back({&stream->target.resource(), stream->part, stream->serial + 1});
+    return all;
+}
+
+Stream* StreamQueue::most_urgent() {
+    for (auto entry = by_urgency_.begin(); entry != by_urgency_.end();) {
+        Stream& stream = *entry++->second;
+        if (stream.uploading) continue;
+        if (stream.unblocked) return &stream;
+
+        bool promoted = false;
+        stream.unblocked = true;
+        visit_all({&stream.target.resource(), stream.part, stream.serial}, [&](Stream& earlier) {
+            stream.unblocked = false;
+            if (earlier.priority >= stream.priority) return false;
+            auto node = by_urgency_.extract(urgency_of(earlier));
+            earlier.priority = stream.priority;
+            node.key() = urgency_of(earlier);
+            by_urgency_.insert(std::move(node));
+            promoted = true;
+            return false;
+        });
+        // Without a promotion, what blocks it sorts before it, and so is in another thread's hands.
+        if (!promoted) return stream.unblocked ? &stream : nullptr;
+        entry = by_urgency_.begin();
+    }
+    return nullptr;
+}
+
+} // namespace ferry::host
