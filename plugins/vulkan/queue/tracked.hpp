@@ -11,7 +11,7 @@ namespace ferry::vk {
 
 /// A lane is a queue with its timeline.
 enum class LaneId : uint8_t { Graphics, Transfer };
-constexpr std::array kLanes{LaneId::Graphics, LaneId::Transfer};
+inline constexpr std::array kLanes{LaneId::Graphics, LaneId::Transfer};
 
 constexpr LaneId other(LaneId lane) {
     return lane == LaneId::Graphics ? LaneId::Transfer : LaneId::Graphics;

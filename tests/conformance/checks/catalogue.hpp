@@ -17,6 +17,10 @@ Checks staging_checks();
 Checks memory_checks();
 Checks texture_checks();
 Checks stream_checks();
+Checks part_checks();
+Checks waiting_checks();
+Checks heap_checks();
+Checks reuse_checks();
 Checks model_checks();
 Checks injection_checks();
 Checks fence_checks();
@@ -25,6 +29,7 @@ Checks vulkan_checks();
 Checks arena_checks();
 Checks drawing_checks();
 Checks render_ordering_checks();
+Checks render_part_checks();
 Checks render_error_checks();
 
 } // namespace ferry::conformance

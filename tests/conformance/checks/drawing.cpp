@@ -6,26 +6,6 @@
 namespace ferry::conformance {
 namespace {
 
-/// What mesh.vert reads for each instance.
-struct Instance {
-    float x;
-    float y;
-    Color color;
-};
-
-ferry_pipeline mesh_pipeline(const Gpu& gpu, std::uint32_t samples = 1) {
-    const ferry_vertex_layout layouts[] = {
-        {FERRY_INIT(ferry_vertex_layout)},
-        {FERRY_INIT(ferry_vertex_layout), .stride = sizeof(Instance), .per_instance = 1}};
-    const ferry_attribute attributes[] = {
-        {FERRY_INIT(ferry_attribute), .location = 0, .slot = 0, .format = FERRY_FORMAT_RG32_FLOAT, .offset = 0},
-        {FERRY_INIT(ferry_attribute), .location = 1, .slot = 1, .format = FERRY_FORMAT_RG32_FLOAT, .offset = 0},
-        {FERRY_INIT(ferry_attribute), .location = 2, .slot = 1, .format = FERRY_FORMAT_RGBA8_UNORM, .offset = 8}};
-    return graphics_pipeline(
-        gpu, Program::mesh, Program::flat,
-        {.layout_count = 2, .attribute_count = 3, .layouts = layouts, .attributes = attributes, .samples = samples});
-}
-
 template <typename Value>
 ferry_buffer buffer_of(const Gpu& gpu, std::uint32_t usage, const std::vector<Value>& values) {
     return gpu.buffer(bytes_of(values), FERRY_MEMORY_DEVICE, usage);

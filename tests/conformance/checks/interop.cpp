@@ -3,6 +3,7 @@
 
 #include "checks/catalogue.hpp"
 #include "harness/application.hpp"
+#include "harness/stream_log.hpp"
 #include "harness/texture.hpp"
 
 namespace ferry::conformance {
@@ -191,6 +192,47 @@ void uploads_into_the_applications_resources(Trial& trial) {
     gpu.wait(gpu.flush());
 }
 
+void declared_parts_leave_the_rest_alone(Trial& trial) {
+    constexpr std::uint64_t half = 64 * kib;
+    StreamLog log;
+    Gpu gpu(trial);
+    Application application(gpu);
+    const Bytes data = noise(2 * half, 1);
+    const ferry_buffer pool = gpu.buffer(data);
+    const ferry_buffer results = gpu.zeros(2 * half, FERRY_MEMORY_READBACK);
+    const ExportedBuffer source(gpu, pool);
+    const ExportedBuffer target(gpu, results);
+    gpu.finish();
+    EXPECT_OK(ferry_stream_set_budget(gpu, 0));
+    log.enqueue(gpu, {.buffer = pool}, noise(half, 2));
+    gpu.hold();
+    gpu.write(pool, half, noise(half, 3));
+    const std::uint64_t uploaded = gpu.bytes_uploaded();
+
+    const ferry_part parts[] = {{FERRY_INIT(ferry_part), .buffer = pool, .offset = half},
+                                {FERRY_INIT(ferry_part), .buffer = results, .size = half}};
+    const ferry_vulkan_use intent{FERRY_INIT(ferry_vulkan_use), .writes = 1, .parts = parts, .part_count = 2};
+    ferry_fence ready{};
+    EXPECT_OK(ferry_vulkan_prepare_use(gpu, &intent, &ready));
+    ferry_vulkan_use use = application.submit(ready, [&](VkCommandBuffer commands) {
+        const VkBufferCopy region{source.offset + half, target.offset, half};
+        VULKAN_FUNCTION(application.vulkan(), vkCmdCopyBuffer)(commands, source.buffer, target.buffer, 1, &region);
+    });
+    use.writes = 1;
+    use.parts = parts;
+    use.part_count = 2;
+    EXPECT_OK(ferry_vulkan_declare_use(gpu, &use, nullptr));
+    expect_equal(gpu.bytes_uploaded(), uploaded, "bytes uploaded after declaring a part beside a stream");
+
+    void* mapped = nullptr;
+    expect_result(ferry_buffer_map(gpu, results, FERRY_MAP_READ, 0, &mapped), FERRY_TIMEOUT,
+                  "mapping a buffer with a part that the application's held work writes");
+    expect_bytes(gpu.read(results, half, half), Bytes(half), "the part beside it");
+    gpu.write(pool, half, noise(half, 4));
+    gpu.release();
+    expect_bytes(gpu.read(results, 0, half), noise(half, 3), "the application's copy, between two writes");
+}
+
 } // namespace
 
 Checks vulkan_checks() {
@@ -203,6 +245,8 @@ Checks vulkan_checks() {
          needs_vulkan},
         {"vulkan/declared-use", "V2", "declared work takes its place in the order", declared_use_keeps_the_order,
          needs_vulkan | needs_simulator},
+        {"vulkan/declared-part", "O2", "declared work is ordered by the parts that it names",
+         declared_parts_leave_the_rest_alone, needs_vulkan | needs_parts | needs_simulator},
         {"vulkan/wrap", "V2", "uploads reach the application's own buffer and image",
          uploads_into_the_applications_resources, needs_vulkan},
     };

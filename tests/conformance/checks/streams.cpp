@@ -1,56 +1,10 @@
 // Background uploads.
-#include <condition_variable>
-#include <deque>
-
 #include "checks/catalogue.hpp"
+#include "harness/stream_log.hpp"
 #include "harness/texture.hpp"
 
 namespace ferry::conformance {
 namespace {
-
-/// Keeps the streams' data and notes their callbacks, so it must outlive the device.
-class StreamLog {
-public:
-    struct Ending {
-        std::uint64_t stream;
-        ferry_result result;
-    };
-
-    ferry_stream enqueue(const Gpu& gpu, ferry_stream_desc desc, const Bytes& data) {
-        desc.struct_size = sizeof desc;
-        desc.data = data_.emplace_back(data).data();
-        desc.size = data.size();
-        desc.user = this;
-        desc.on_done = [](void* user, ferry_stream stream, ferry_result result) {
-            StreamLog& log = *static_cast<StreamLog*>(user);
-            const std::scoped_lock lock(log.mutex_);
-            log.endings_.push_back({stream.id, result});
-            log.changed_.notify_all();
-        };
-        ferry_stream stream{};
-        EXPECT_OK(ferry_stream_enqueue(gpu, &desc, &stream));
-        return stream;
-    }
-
-    /// Waits for `count` callbacks, and expects no more than that.
-    std::vector<Ending> endings(const Subject& subject, std::size_t count) {
-        std::unique_lock lock(mutex_);
-        changed_.wait_for(lock, subject.patience, [&] { return endings_.size() >= count; });
-        expect_equal(endings_.size(), count, "stream callbacks");
-        return endings_;
-    }
-
-private:
-    std::deque<Bytes> data_;
-    std::mutex mutex_;
-    std::condition_variable changed_;
-    std::vector<Ending> endings_;
-};
-
-std::uint64_t bytes_uploaded(const Gpu& gpu) {
-    const ferry_counters counters = gpu.counters();
-    return counters.bytes_staged + counters.bytes_in_place + counters.bytes_imported;
-}
 
 void streams_go_by_priority_and_budget(Trial& trial) {
     constexpr std::uint64_t size = 64 * kib;
@@ -64,14 +18,14 @@ void streams_go_by_priority_and_budget(Trial& trial) {
         streams.push_back(
             log.enqueue(gpu, {.priority = priority, .buffer = buffers.back()}, noise(size, streams.size())));
     }
-    const std::uint64_t before = bytes_uploaded(gpu);
+    const std::uint64_t before = gpu.bytes_uploaded();
     std::size_t frame = 0;
     for (const std::size_t next : {1U, 3U, 2U, 0U}) {
         EXPECT_OK(ferry_stream_set_budget(gpu, size));
         const StreamLog::Ending ending = log.endings(trial.subject, ++frame).back();
         expect(ending.stream == streams[next].id, cat("stream ", next, " ends in frame ", frame), "another did");
         expect_result(ending.result, FERRY_OK, "a stream");
-        expect_equal(bytes_uploaded(gpu) - before, frame * size, cat("bytes uploaded by frame ", frame));
+        expect_equal(gpu.bytes_uploaded() - before, frame * size, cat("bytes uploaded by frame ", frame));
         gpu.expect_holds(buffers[next], noise(size, next), "a streamed buffer");
     }
 }

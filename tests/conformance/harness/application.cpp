@@ -178,6 +178,7 @@ std::uint64_t ApplicationDevice::unlocked_submits() const {
 }
 
 void ApplicationDevice::lock() {
+    ++requests_;
     queue_mutex_.lock();
     ++locks_;
     submits_at_lock_ = submits();

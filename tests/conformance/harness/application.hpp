@@ -57,15 +57,17 @@ public:
     const ferry_vulkan_device& vulkan() const { return vulkan_; }
     /// An empty submit, under the lock.
     void submit();
+    void lock();
+    void unlock();
     std::uint64_t locks() const { return locks_; }
+    /// Calls of `lock`, including those that still wait.
+    std::uint64_t requests() const { return requests_; }
     /// Those that gpu-sim saw while nobody held the lock.
     std::uint64_t unlocked_submits() const;
 
 private:
     std::vector<ferry_vulkan_requirement> list_requirements() const;
     std::uint64_t submits() const;
-    void lock();
-    void unlock();
 
     Trial& trial_;
     ferry_vulkan_device vulkan_;
@@ -79,6 +81,7 @@ private:
     VkDeviceQueueCreateInfo queue_info_{VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO};
     VkDeviceCreateInfo create_info_{VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, &features_};
     std::mutex queue_mutex_;
+    std::atomic<std::uint64_t> requests_{0};
     std::uint64_t locks_ = 0;
     std::uint64_t submits_at_lock_ = 0;
     std::uint64_t locked_submits_ = 0;

@@ -5,6 +5,7 @@
 #include "affine.comp.h"
 #include "flat.frag.h"
 #include "gradient.comp.h"
+#include "layered.frag.h"
 #include "mesh.vert.h"
 #include "rectangle.vert.h"
 #include "textured.frag.h"
@@ -30,9 +31,9 @@ std::string color_text(Color color) {
 } // namespace
 
 std::span<const std::uint32_t> spirv(Program program) {
-    const std::span<const std::uint32_t> programs[] = {rectangle_vert,   mesh_vert,    flat_frag,
-                                                       two_targets_frag, uniform_frag, textured_frag,
-                                                       tiled_frag,       affine_comp,  gradient_comp};
+    const std::span<const std::uint32_t> programs[] = {rectangle_vert, mesh_vert,     flat_frag,    two_targets_frag,
+                                                       uniform_frag,   textured_frag, layered_frag, tiled_frag,
+                                                       affine_comp,    gradient_comp};
     return programs[static_cast<int>(program)];
 }
 
@@ -50,6 +51,19 @@ ferry_pipeline graphics_pipeline(const Gpu& gpu, Program vertex, Program fragmen
     EXPECT_OK(ferry_shader_destroy(gpu, desc.vertex_shader));
     EXPECT_OK(ferry_shader_destroy(gpu, desc.fragment_shader));
     return pipeline;
+}
+
+ferry_pipeline mesh_pipeline(const Gpu& gpu, std::uint32_t samples) {
+    const ferry_vertex_layout layouts[] = {
+        {FERRY_INIT(ferry_vertex_layout)},
+        {FERRY_INIT(ferry_vertex_layout), .stride = sizeof(Instance), .per_instance = 1}};
+    const ferry_attribute attributes[] = {
+        {FERRY_INIT(ferry_attribute), .location = 0, .slot = 0, .format = FERRY_FORMAT_RG32_FLOAT, .offset = 0},
+        {FERRY_INIT(ferry_attribute), .location = 1, .slot = 1, .format = FERRY_FORMAT_RG32_FLOAT, .offset = 0},
+        {FERRY_INIT(ferry_attribute), .location = 2, .slot = 1, .format = FERRY_FORMAT_RGBA8_UNORM, .offset = 8}};
+    return graphics_pipeline(
+        gpu, Program::mesh, Program::flat,
+        {.layout_count = 2, .attribute_count = 3, .layouts = layouts, .attributes = attributes, .samples = samples});
 }
 
 ferry_pipeline compute_pipeline(const Gpu& gpu, Program program) {

@@ -17,12 +17,19 @@ inline constexpr Color blue{0, 0, 255, 255};
 inline constexpr std::uint32_t canvas_side = 16;
 
 /// The files of the folder `shaders`.
-enum class Program { rectangle, mesh, flat, two_targets, uniform, textured, tiled, affine, gradient };
+enum class Program { rectangle, mesh, flat, two_targets, uniform, textured, layered, tiled, affine, gradient };
 
 std::span<const std::uint32_t> spirv(Program program);
 /// `desc` may leave out its size, the shaders and, for one RGBA8 target, the colours.
 ferry_pipeline graphics_pipeline(const Gpu& gpu, Program vertex, Program fragment,
                                  ferry_graphics_pipeline_desc desc = {});
+/// What mesh.vert reads for each instance.
+struct Instance {
+    float x;
+    float y;
+    Color color;
+};
+ferry_pipeline mesh_pipeline(const Gpu& gpu, std::uint32_t samples = 1);
 ferry_pipeline compute_pipeline(const Gpu& gpu, Program program);
 ferry_sampler nearest_sampler(const Gpu& gpu, ferry_wrap wrap = FERRY_WRAP_CLAMP);
 ferry_texture make_canvas(const Gpu& gpu, ferry_format format = FERRY_FORMAT_RGBA8_UNORM, std::uint32_t samples = 1);

@@ -53,6 +53,8 @@ enum Needs : unsigned {
     needs_vulkan = 1U << 2U,
     needs_two_devices = 1U << 3U,
     needs_idle_module = 1U << 4U, ///< The runner must hold no device of its own.
+    needs_parts = 1U << 5U,
+    needs_memory = 1U << 6U,
 };
 
 struct Check {

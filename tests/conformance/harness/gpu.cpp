@@ -43,12 +43,17 @@ void audit_destroyed(Trial& trial, const sim::Device& device) {
     }
 }
 
-Gpu::Gpu(Trial& trial, const DeviceOptions& options) : trial_(trial), adopted_(options.adopt != nullptr) {
+Gpu::Gpu(Trial& trial, const DeviceOptions& options)
+    : trial_(trial), adopted_(options.adopt != nullptr), on_memory_(options.on_memory) {
     ferry_config config = options.config;
     // An adopted device is validated by its owner's instance.
     config.validation = trial.subject.validation && !adopted_ && !options.without_validation;
-    const ferry_device_desc desc{FERRY_INIT(ferry_device_desc), .staging_limit = options.staging_limit, .log = on_log,
-                                 .on_loss = on_loss, .user = this};
+    const ferry_device_desc desc{FERRY_INIT(ferry_device_desc),
+                                 .staging_limit = options.staging_limit,
+                                 .log = on_log,
+                                 .on_loss = on_loss,
+                                 .user = this,
+                                 .on_memory = on_memory};
     expect_result(create_device(trial.subject, config, desc, options.adopt, device_), FERRY_OK, "creating a device");
     if (trial.subject.profile) simulator_ = sim::Device::last();
 }
@@ -78,6 +83,11 @@ void Gpu::on_loss(void* user, ferry_device /*device*/, const ferry_loss_report* 
     Gpu& gpu = *static_cast<Gpu*>(user);
     const std::scoped_lock lock(gpu.loss_mutex_);
     gpu.loss_ = {gpu.loss_.calls + 1, report->reason, report->last_finished, report->first_unfinished};
+}
+
+void Gpu::on_memory(void* user, ferry_device /*device*/, const ferry_heap_info* heap) {
+    const Gpu& gpu = *static_cast<Gpu*>(user);
+    if (gpu.on_memory_) gpu.on_memory_(*heap);
 }
 
 Loss Gpu::loss() const {
@@ -157,6 +167,37 @@ ferry_counters Gpu::counters() const {
     return counters;
 }
 
+std::uint64_t Gpu::bytes_uploaded() const {
+    const ferry_counters now = counters();
+    return now.bytes_staged + now.bytes_in_place + now.bytes_imported;
+}
+
+std::vector<ferry_heap_info> Gpu::heaps() const {
+    std::uint32_t count = 0;
+    EXPECT_OK(ferry_device_list_heaps(device_, nullptr, &count));
+    std::vector<ferry_heap_info> all(count, {FERRY_INIT(ferry_heap_info)});
+    EXPECT_OK(ferry_device_list_heaps(device_, all.data(), &count));
+    return all;
+}
+
+std::uint64_t Gpu::bytes_held() const {
+    std::uint64_t held = 0;
+    for (const ferry_heap_info& heap : heaps()) held += heap.live + heap.idle;
+    return held;
+}
+
+ferry_placement Gpu::placement(ferry_buffer buffer) const {
+    ferry_placement found{FERRY_INIT(ferry_placement)};
+    EXPECT_OK(ferry_buffer_get_placement(device_, buffer, &found));
+    return found;
+}
+
+ferry_placement Gpu::placement(ferry_texture texture) const {
+    ferry_placement found{FERRY_INIT(ferry_placement)};
+    EXPECT_OK(ferry_texture_get_placement(device_, texture, &found));
+    return found;
+}
+
 ferry_device_info Gpu::info() const {
     ferry_device_info info{FERRY_INIT(ferry_device_info)};
     EXPECT_OK(ferry_device_get_info(device_, &info));
@@ -165,12 +206,22 @@ ferry_device_info Gpu::info() const {
 
 void Gpu::hold(sim::Queues queues) {
     simulator().hold(queues);
+    start_watchdog("no call waits for the GPU while it is held");
+}
+
+void Gpu::stall(sim::Operation operation) {
+    simulator().stall(operation);
+    start_watchdog("no call waits for a thread that is stuck in the driver");
+}
+
+void Gpu::start_watchdog(const char* expected) {
     released_ = {};
-    watchdog_ = std::thread([this, released = released_.get_future()] {
+    watchdog_ = std::thread([this, expected, released = released_.get_future()] {
         if (released.wait_for(subject().patience) == std::future_status::timeout) {
-            trial_.record("no call waits for the GPU while it is held", "a call did not return until it was released");
+            trial_.record(expected, "a call did not return until it was released");
         }
         simulator().release();
+        simulator().stop_stalling();
     });
 }
 
@@ -188,6 +239,14 @@ void Gpu::lose_in_driver() {
 void Gpu::expect_waiters(std::uint64_t threads) const {
     expect(simulator().wait_for_waiters(threads, subject().patience / 2),
            cat(threads, " threads block on the held GPU"), cat(simulator().counters().waiting_threads, " did"));
+}
+
+void expect_eventually(const Subject& subject, const std::function<bool()>& holds, const std::string& expected) {
+    const auto deadline = std::chrono::steady_clock::now() + subject.patience / 2;
+    while (!holds()) {
+        expect(std::chrono::steady_clock::now() < deadline, expected, "it did not happen");
+        std::this_thread::yield();
+    }
 }
 
 void on_threads(unsigned count, const std::function<void(unsigned)>& work) {

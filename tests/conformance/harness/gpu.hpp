@@ -22,6 +22,7 @@ struct DeviceOptions {
     const ferry_vulkan_device* adopt = nullptr;    ///< Its owner audits the VkDevice.
     /// For failing submits: the layer books one that failed, and then objects to the clean-up after it.
     bool without_validation = false;
+    std::function<void(const ferry_heap_info&)> on_memory;
 };
 
 struct Loss {
@@ -64,7 +65,14 @@ public:
     void wait(ferry_fence fence) const;
     void finish() const;
     ferry_counters counters() const;
+    /// By any route.
+    std::uint64_t bytes_uploaded() const;
     ferry_device_info info() const;
+    std::vector<ferry_heap_info> heaps() const;
+    /// Live and idle, in all heaps.
+    std::uint64_t bytes_held() const;
+    ferry_placement placement(ferry_buffer buffer) const;
+    ferry_placement placement(ferry_texture texture) const;
     Loss loss() const;
     const Subject& subject() const { return trial_.subject; }
 
@@ -72,6 +80,8 @@ public:
     const sim::Device& simulator() const { return simulator_.value(); }
     /// Stops the simulated GPU. If a call then waits for it, a watchdog lets it go again and fails the check.
     void hold(sim::Queues queues = sim::Queues::all);
+    /// Blocks such calls in the simulated driver, under the same watchdog.
+    void stall(sim::Operation operation);
     void release();
     /// Has gpu-sim lose the VkDevice.
     void lose_in_driver();
@@ -79,12 +89,15 @@ public:
     void expect_waiters(std::uint64_t threads) const;
 
 private:
+    void start_watchdog(const char* expected);
+    static void on_memory(void* user, ferry_device device, const ferry_heap_info* heap);
     static void on_log(void* user, ferry_log_level level, const char* message);
     static void on_loss(void* user, ferry_device device, const ferry_loss_report* report);
 
     Trial& trial_;
     ferry_device device_{};
     bool adopted_;
+    std::function<void(const ferry_heap_info&)> on_memory_;
     std::atomic<bool> driver_lost_{false};
     std::optional<sim::Device> simulator_;
     std::promise<void> released_;
@@ -112,6 +125,9 @@ private:
     Gpu& gpu_;
     std::future<void> done_;
 };
+
+/// Returns once another thread has made `holds` true. Fails if the subject's patience runs out first.
+void expect_eventually(const Subject& subject, const std::function<bool()>& holds, const std::string& expected);
 
 /// Runs `work(0)` to `work(count - 1)` at once, and throws the first failure.
 void on_threads(unsigned count, const std::function<void(unsigned)>& work);

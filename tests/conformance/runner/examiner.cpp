@@ -127,6 +127,8 @@ private:
         if (!introduction_.refusal.empty()) throw Skip(introduction_.refusal);
         if (needs(needs_render) && lacks(FERRY_INTERFACE_RENDER)) throw Skip("the device has no render interface");
         if (needs(needs_vulkan) && lacks(FERRY_INTERFACE_VULKAN)) throw Skip("the device has no vulkan interface");
+        if (needs(needs_parts) && lacks(FERRY_INTERFACE_PARTS)) throw Skip("the device has no parts interface");
+        if (needs(needs_memory) && lacks(FERRY_INTERFACE_MEMORY)) throw Skip("the device has no memory interface");
         if (needs(needs_two_devices) && !independent) throw Skip("the backend cannot make independent devices");
         if (needs(needs_simulator) && !subject_.profile) {
             throw Skip(simulate_.empty() ? "needs gpu-sim to hold, watch or fail the GPU: run with --simulate"

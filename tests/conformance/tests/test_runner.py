@@ -34,6 +34,25 @@ FAULTS = [
     ("sleeps-through-loss", "device/requested-loss", DISCRETE + BRIEFLY, "no call waits for the GPU"),
     ("unbounded-staging", "upload/staging-full", DISCRETE, "bytes accepted while the GPU is held"),
     ("no-zeroing", "upload/zeros", DISCRETE, "new bytes of"),
+    ("whole-buffer-map", "upload/parts-in-flight", DISCRETE + BRIEFLY, "no call waits for the GPU"),
+    ("whole-buffer-draw", "render/stream-beside-draw", DISCRETE + BRIEFLY, "no call waits for the GPU"),
+    ("ignored-part", "render/bound-part", (), "the first layer of a binding"),
+    ("dropped-parts", "vulkan/declared-part", DISCRETE, "mapping a buffer with a part"),
+    ("early-fence", "upload/arrived", DISCRETE, "arrived mips while the GPU is held"),
+    ("one-big-lock", "device/stuck-allocation", DISCRETE + BRIEFLY, "stuck in the driver"),
+    ("one-big-lock", "device/stuck-submit", DISCRETE + BRIEFLY, "stuck in the driver"),
+    ("one-big-lock", "vulkan/held-lock", BRIEFLY, "the application's queue lock"),
+    ("hoarding", "memory/idle-goes-first", DISCRETE, "spilled to heap"),
+    ("hasty-spill", "memory/wait-for-room", DISCRETE, "needs the room of one in flight"),
+    ("hoarding", "memory/shrink-by-fences", (), "frames after a peak"),
+    ("hoarding", "memory/shrink-by-lists", (), "frames after a peak"),
+    ("hoarding", "memory/shrink-by-arena", (), "frames after a peak"),
+    ("hoarding", "memory/shrink-by-own-submits", (), "frames after a peak"),
+    ("hoarding", "memory/holes", (), "after refilling holes"),
+    ("hidden-spill", "memory/report", DISCRETE, "has spilled"),
+    ("ignored-priority", "memory/priority", DISCRETE, "high priority"),
+    ("silent-budget", "memory/warning", DISCRETE, "a warning before the heap is full"),
+    ("never-dedicated", "memory/dedicated", DISCRETE, "requires an allocation of its own"),
     ("leaked-object", "upload/recycling", DISCRETE, "Fence"),
     ("invalid-vulkan", "upload/recycling", (), "VUID-VkFenceCreateInfo-flags"),
     ("no-depth-write", "render/depth", (), "three depths"),
@@ -156,7 +175,7 @@ class Reports(unittest.TestCase):
         contract = (Path(__file__).parents[3] / "docs/contract.md").read_text()
         self.assertEqual(len({check["name"] for check in checks}), len(checks))
         for check in checks:
-            self.assertRegex(check["name"], r"^(module|upload|fence|device|vulkan|arena|render)/[a-z0-9-]+$")
+            self.assertRegex(check["name"], r"^(module|upload|fence|memory|device|vulkan|arena|render)/[a-z0-9-]+$")
             self.assertRegex(contract, rf"\b{check['rule']}\b")
 
     def test_slips_of_the_user_are_named(self):

@@ -80,6 +80,24 @@ void Device::stop_failing() const {
     fail_submit(0);
 }
 
+void Device::stall(Operation operation) const {
+    succeeded(api().stall(id_, static_cast<ferry_sim_operation>(operation), 1), id_);
+}
+
+// Does not throw, like release.
+void Device::stop_stalling() const {
+    api().stall(id_, FERRY_SIM_OPERATION_ALLOCATION, 0);
+    api().stall(id_, FERRY_SIM_OPERATION_SUBMIT, 0);
+}
+
+void Device::limit_heap(std::uint32_t heap, std::uint64_t budget, std::uint64_t capacity) const {
+    succeeded(api().limit_heap(id_, heap, budget, capacity), id_);
+}
+
+void Device::want_dedicated(std::uint64_t preferred_from, std::uint64_t required_from) const {
+    succeeded(api().want_dedicated(id_, preferred_from, required_from), id_);
+}
+
 void Device::lose() const {
     succeeded(api().lose(id_), id_);
 }

@@ -18,6 +18,7 @@ constexpr std::string_view hidden_extensions[] = {
     "VK_EXT_host_image_copy",
     "VK_EXT_image_drm_format_modifier",
     "VK_EXT_map_memory_placed",
+    "VK_EXT_pageable_device_local_memory",
     "VK_EXT_pci_bus_info",
     "VK_EXT_physical_device_drm",
     "VK_EXT_present_timing",
@@ -67,6 +68,7 @@ VkResult enumerate_extensions(VkPhysicalDevice adapter, const char* layer, uint3
     const Profile& profile = instance.settings.profile;
     std::erase_if(list, [&](const auto& extension) { return is_hidden(extension.extensionName, profile); });
     list.push_back({VK_EXT_MEMORY_BUDGET_EXTENSION_NAME, 1});
+    list.push_back({VK_EXT_MEMORY_PRIORITY_EXTENSION_NAME, 1});
     if (instance.settings.device_fault) list.push_back({VK_EXT_DEVICE_FAULT_EXTENSION_NAME, 1});
     if (has_device_coherent_memory(profile)) list.push_back({VK_AMD_DEVICE_COHERENT_MEMORY_EXTENSION_NAME, 1});
     return enumerate(list.size(), count, out, [&](auto& item, uint32_t index) { item = list[index]; });
@@ -128,6 +130,10 @@ void get_features2(VkPhysicalDevice adapter, VkPhysicalDeviceFeatures2* out) {
         fault->deviceFault = instance.settings.device_fault;
         fault->deviceFaultVendorBinary = VK_FALSE;
     }
+    if (auto* priority = find_output<VkPhysicalDeviceMemoryPriorityFeaturesEXT>(
+            out, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PRIORITY_FEATURES_EXT)) {
+        priority->memoryPriority = VK_TRUE;
+    }
     if (auto* coherent = find_output<VkPhysicalDeviceCoherentMemoryFeaturesAMD>(
             out, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_COHERENT_MEMORY_FEATURES_AMD)) {
         coherent->deviceCoherentMemory = has_device_coherent_memory(instance.settings.profile);
@@ -148,9 +154,16 @@ void get_memory_properties2(VkPhysicalDevice adapter, VkPhysicalDeviceMemoryProp
     get_memory_properties(adapter, &out->memoryProperties);
     auto* budget = find_output<VkPhysicalDeviceMemoryBudgetPropertiesEXT>(
         out, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT);
-    for (uint32_t heap = 0; budget && heap < VK_MAX_MEMORY_HEAPS; ++heap) {
-        budget->heapBudget[heap] = out->memoryProperties.memoryHeaps[heap].size;
-        budget->heapUsage[heap] = instance_of(adapter).heaps.used(heap);
+    if (!budget) return;
+    const Instance& instance = instance_of(adapter);
+    decltype(Record::heap_limits) limits;
+    if (Record* record = instance.newest_device) {
+        const Lock lock(record->mutex);
+        limits = record->heap_limits;
+    }
+    for (uint32_t heap = 0; heap < VK_MAX_MEMORY_HEAPS; ++heap) {
+        budget->heapBudget[heap] = std::min(out->memoryProperties.memoryHeaps[heap].size, limits[heap].budget);
+        budget->heapUsage[heap] = instance.heaps.used(heap);
     }
 }
 
@@ -227,7 +240,7 @@ void get_external_semaphore(VkPhysicalDevice, const VkPhysicalDeviceExternalSema
 
 bool is_own_extension(std::string_view name) {
     return name == VK_EXT_MEMORY_BUDGET_EXTENSION_NAME || name == VK_EXT_DEVICE_FAULT_EXTENSION_NAME ||
-           name == VK_AMD_DEVICE_COHERENT_MEMORY_EXTENSION_NAME;
+           name == VK_AMD_DEVICE_COHERENT_MEMORY_EXTENSION_NAME || name == VK_EXT_MEMORY_PRIORITY_EXTENSION_NAME;
 }
 
 uint32_t driver_queue_family(VkPhysicalDevice adapter) {

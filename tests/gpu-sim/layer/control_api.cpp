@@ -16,6 +16,10 @@ ferry_sim_result with_record(ferry_sim_device device, bool arguments_valid, Acti
     return FERRY_SIM_OK;
 }
 
+uint64_t zero_as_never(uint64_t bytes) {
+    return bytes != 0 ? bytes : UINT64_MAX;
+}
+
 ferry_sim_result hold(ferry_sim_device device, ferry_sim_queues queues, uint32_t held) {
     return with_record(device, queues <= FERRY_SIM_QUEUES_ALL, [&](Record& record, Lock&) {
         record.held = held ? record.held | queues : record.held & ~queues;
@@ -65,8 +69,37 @@ const char* text(ferry_sim_device device, ferry_sim_list list, uint32_t index) {
     return entry;
 }
 
-constexpr ferry_sim_api table{sizeof(ferry_sim_api), last_device_id, hold, wait_until_blocked, fail, lose,
-                              watch_uncached,        counters,       text};
+ferry_sim_result stall(ferry_sim_device device, ferry_sim_operation operation, uint32_t stalled) {
+    return with_record(device, operation <= FERRY_SIM_OPERATION_SUBMIT, [&](Record& record, Lock&) {
+        record.stalled[operation] = stalled != 0;
+        record.progress.notify_all();
+    });
+}
+
+ferry_sim_result limit_heap(ferry_sim_device device, uint32_t heap, uint64_t budget, uint64_t capacity) {
+    return with_record(device, heap < FERRY_SIM_MAX_HEAPS, [&](Record& record, Lock&) {
+        record.heap_limits[heap] = {zero_as_never(budget), zero_as_never(capacity)};
+    });
+}
+
+ferry_sim_result want_dedicated(ferry_sim_device device, uint64_t preferred_from, uint64_t required_from) {
+    return with_record(device, true, [&](Record& record, Lock&) {
+        record.dedication = {zero_as_never(preferred_from), zero_as_never(required_from)};
+    });
+}
+
+constexpr ferry_sim_api table{sizeof(ferry_sim_api),
+                              last_device_id,
+                              hold,
+                              wait_until_blocked,
+                              fail,
+                              lose,
+                              watch_uncached,
+                              counters,
+                              text,
+                              stall,
+                              limit_heap,
+                              want_dedicated};
 
 } // namespace
 } // namespace ferry::sim::control

@@ -48,16 +48,10 @@ VkResult create_driver_device(PFN_vkCreateDevice create, VkPhysicalDevice adapte
     info.enabledExtensionCount = static_cast<uint32_t>(extensions.size());
     info.ppEnabledExtensionNames = extensions.data();
 
-    // The fault feature is this layer's own, and a driver that lacks it refuses the device. The caller's chain is
-    // mended afterwards.
-    auto* before = reinterpret_cast<VkBaseOutStructure*>(&info);
-    while (before->pNext && before->pNext->sType != VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_EXT)
-        before = before->pNext;
-    VkBaseOutStructure* const fault = before->pNext;
-    if (fault) before->pNext = fault->pNext;
-    const VkResult result = create(adapter, &info, allocator, handle);
-    if (fault) before->pNext = fault;
-    return result;
+    // These features are this layer's own, and a driver that lacks them refuses the device.
+    const Unchained fault(info, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_EXT);
+    const Unchained ranks(info, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PRIORITY_FEATURES_EXT);
+    return create(adapter, &info, allocator, handle);
 }
 
 DeviceFunctions load_device_functions(PFN_vkGetDeviceProcAddr resolve, VkDevice handle) {
@@ -114,6 +108,7 @@ VkResult create_device(VkPhysicalDevice adapter, const VkDeviceCreateInfo* info,
             queue.kind = queue_kind(device->profile().queues[queue.family]);
         }
     }
+    instance.newest_device = &device->record;
     device->scheduler.emplace(device->record, instance.settings, device->queues);
     Registry<Device>::add(*handle, std::move(device));
     return VK_SUCCESS;

@@ -18,6 +18,7 @@ struct Allocation {
     VkDeviceSize size = 0;
     std::byte* gpu_view = nullptr;             ///< The driver's mapping, kept for the life of the allocation.
     std::unique_ptr<std::byte, Free> cpu_view; ///< For non-coherent memory: what the CPU's cache holds.
+    std::uint64_t dedicated_to = 0;            ///< A VkBuffer or a VkImage.
     bool mapped = false;
     VkDeviceSize map_begin = 0;
     VkDeviceSize map_end = 0;

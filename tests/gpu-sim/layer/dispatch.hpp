@@ -148,4 +148,24 @@ VkResult enumerate(std::size_t available, uint32_t* count, Item* items, Fill fil
     return *count < total ? VK_INCOMPLETE : VK_SUCCESS;
 }
 
+/// Takes a structure out of the caller's chain, and mends the chain when it goes.
+class Unchained {
+public:
+    template <class Head>
+    Unchained(Head& head, VkStructureType type) : before_(reinterpret_cast<VkBaseOutStructure*>(&head)) {
+        while (before_->pNext && before_->pNext->sType != type) before_ = before_->pNext;
+        taken_ = before_->pNext;
+        if (taken_) before_->pNext = taken_->pNext;
+    }
+    Unchained(const Unchained&) = delete;
+    Unchained& operator=(const Unchained&) = delete;
+    ~Unchained() {
+        if (taken_) before_->pNext = taken_;
+    }
+
+private:
+    VkBaseOutStructure* before_;
+    VkBaseOutStructure* taken_;
+};
+
 } // namespace ferry::sim

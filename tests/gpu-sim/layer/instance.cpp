@@ -52,7 +52,7 @@ void destroy_instance(VkInstance handle, const VkAllocationCallbacks* allocator)
 
 bool HeapUsage::take(uint32_t heap, VkDeviceSize bytes, VkDeviceSize capacity) {
     const std::lock_guard lock(mutex_);
-    if (bytes > capacity - used_[heap]) return false;
+    if (bytes > capacity - std::min(capacity, used_[heap])) return false;
     used_[heap] += bytes;
     return true;
 }

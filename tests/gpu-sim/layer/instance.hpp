@@ -1,9 +1,11 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <vector>
 
 #include "dispatch.hpp"
+#include "record.hpp"
 #include "settings.hpp"
 
 namespace ferry::sim {
@@ -28,6 +30,7 @@ struct Instance {
     PFN_vkGetInstanceProcAddr driver_function = nullptr;
     InstanceFunctions driver;
     HeapUsage heaps;
+    std::atomic<Record*> newest_device{nullptr};
 };
 
 inline Instance& instance_of(const void* handle) {

@@ -1,4 +1,5 @@
 // Heaps, mapping and the CPU cache of non-coherent memory.
+#include <bit>
 #include <cstring>
 
 #include "device.hpp"
@@ -47,7 +48,8 @@ uint32_t importable_types(const Profile& profile) {
 
 /// Applies the simulated adapter's rules and, if they allow the allocation, books it.
 VkResult admit_allocation(Device& device, const VkMemoryAllocateInfo& info, bool imported) {
-    const auto lock = device.lock();
+    auto lock = device.lock();
+    device.record.sit_out_stall(lock, FERRY_SIM_OPERATION_ALLOCATION);
     const auto refuse = [&](const std::string& reason, VkResult result) {
         device.record.add_violation("vkAllocateMemory: memory type " + std::to_string(info.memoryTypeIndex) + reason);
         return result;
@@ -67,8 +69,9 @@ VkResult admit_allocation(Device& device, const VkMemoryAllocateInfo& info, bool
         return refuse(": all " + std::to_string(counters.live_allocations) + " of maxMemoryAllocationCount are in use",
                       VK_ERROR_TOO_MANY_OBJECTS);
     }
+    const auto capacity = std::min(profile.heaps[type.heap].size, device.record.heap_limits[type.heap].capacity);
     if (device.record.inject_failure(FERRY_SIM_OPERATION_ALLOCATION) ||
-        !device.instance.heaps.take(type.heap, info.allocationSize, profile.heaps[type.heap].size)) {
+        !device.instance.heaps.take(type.heap, info.allocationSize, capacity)) {
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
     ++counters.live_allocations;
@@ -93,6 +96,27 @@ VkResult create_views(const Device& device, VkDeviceMemory memory, Allocation& a
     return VK_SUCCESS;
 }
 
+/// Notes what the extensions of a successful allocation say. Expects the lock held.
+void note_extensions(ferry_sim_counters& counters, const VkMemoryAllocateInfo& info, Allocation& allocation) {
+    if (const auto* owner =
+            find_input<VkMemoryDedicatedAllocateInfo>(info.pNext, VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO)) {
+        allocation.dedicated_to = std::bit_cast<uint64_t>(owner->image) | std::bit_cast<uint64_t>(owner->buffer);
+        if (allocation.dedicated_to != 0) ++counters.dedicated_allocations;
+    }
+    if (const auto* rank = find_input<VkMemoryPriorityAllocateInfoEXT>(
+            info.pNext, VK_STRUCTURE_TYPE_MEMORY_PRIORITY_ALLOCATE_INFO_EXT)) {
+        if (rank->priority < 0.5F) ++counters.low_priority_allocations;
+        if (rank->priority > 0.5F) ++counters.high_priority_allocations;
+    }
+}
+
+VkResult allocate_in_driver(const Device& device, VkMemoryAllocateInfo info, const VkAllocationCallbacks* allocator,
+                            VkDeviceMemory* out) {
+    info.memoryTypeIndex = device.driver_memory_type;
+    const Unchained priority(info, VK_STRUCTURE_TYPE_MEMORY_PRIORITY_ALLOCATE_INFO_EXT);
+    return device.driver.AllocateMemory(device.handle, &info, allocator, out);
+}
+
 VkResult allocate_memory(VkDevice handle, const VkMemoryAllocateInfo* info, const VkAllocationCallbacks* allocator,
                          VkDeviceMemory* out) {
     Device& device = device_of(handle);
@@ -102,10 +126,8 @@ VkResult allocate_memory(VkDevice handle, const VkMemoryAllocateInfo* info, cons
     if (const auto result = admit_allocation(device, *info, imported); result != VK_SUCCESS) return result;
 
     Allocation allocation{.type = info->memoryTypeIndex, .size = info->allocationSize};
-    VkMemoryAllocateInfo driver_info = *info;
-    driver_info.memoryTypeIndex = device.driver_memory_type;
     VkDeviceMemory memory = VK_NULL_HANDLE;
-    auto result = device.driver.AllocateMemory(handle, &driver_info, allocator, &memory);
+    auto result = allocate_in_driver(device, *info, allocator, &memory);
     if (result == VK_SUCCESS) {
         result = create_views(device, memory, allocation, device.settings().garbage && !imported);
         if (result != VK_SUCCESS) device.driver.FreeMemory(handle, memory, allocator);
@@ -118,6 +140,7 @@ VkResult allocate_memory(VkDevice handle, const VkMemoryAllocateInfo* info, cons
     *out = memory;
     return device.created(result, [&] {
         ++device.record.counters.allocations;
+        note_extensions(device.record.counters, *info, allocation);
         if (device.profile().memory_types[allocation.type].uncached() && !allocation.cpu_view && !imported) {
             device.record.uncached.add(allocation.gpu_view, allocation.size);
         }

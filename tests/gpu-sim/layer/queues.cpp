@@ -88,7 +88,8 @@ template <class Info>
 VkResult queue_submit(VkQueue handle, uint32_t count, const Info* batches, VkFence fence) {
     const QueueCall call(handle);
     Device& device = call.device;
-    const auto lock = device.lock();
+    auto lock = device.lock();
+    device.record.sit_out_stall(lock, FERRY_SIM_OPERATION_SUBMIT);
     if (device.record.lost()) return VK_ERROR_DEVICE_LOST;
     if (device.record.inject_failure(FERRY_SIM_OPERATION_SUBMIT)) return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     ++submit_counter(device.record.counters, call.queue.kind);

@@ -45,6 +45,10 @@ void Record::set_watching(bool now) {
     uncached.set_armed(watching && !executing);
 }
 
+void Record::sit_out_stall(Lock& lock, ferry_sim_operation operation) {
+    wait(lock, UINT64_MAX, [&] { return !stalled[operation]; });
+}
+
 bool Record::inject_failure(ferry_sim_operation operation) {
     Failure& failure = failures[operation];
     const bool fire = failure.countdown == 1;

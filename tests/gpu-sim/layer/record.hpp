@@ -28,6 +28,14 @@ struct Record {
         std::uint64_t countdown = 0;
         bool persistent = false;
     };
+    struct HeapLimit {
+        std::uint64_t budget = UINT64_MAX;
+        std::uint64_t capacity = UINT64_MAX;
+    };
+    struct Dedication {
+        std::uint64_t preferred_from = UINT64_MAX;
+        std::uint64_t required_from = UINT64_MAX;
+    };
     /// A loss is announced only once the driver is idle, since callers answer it by destroying what the work uses.
     enum class Health { working, stopping, lost };
 
@@ -39,6 +47,9 @@ struct Record {
     ferry_sim_counters counters{};
     ferry_sim_queues held = 0;
     std::array<Failure, 2> failures;
+    std::array<bool, 2> stalled{};
+    std::array<HeapLimit, FERRY_SIM_MAX_HEAPS> heap_limits;
+    Dedication dedication;
     Health health = Health::working;
     std::uint64_t finished_jobs = 0;
     bool executing = false;
@@ -51,6 +62,7 @@ struct Record {
     void lose(Lock& lock);
     void set_executing(bool now);
     void set_watching(bool now);
+    void sit_out_stall(Lock& lock, ferry_sim_operation operation);
     bool inject_failure(ferry_sim_operation operation);
     void add_violation(const std::string& message);
     void add_name(const char* name);

@@ -1,4 +1,6 @@
 // Buffers and images: which simulated memory they accept.
+#include <bit>
+
 #include "device.hpp"
 
 namespace ferry::sim {
@@ -65,11 +67,23 @@ void get_needs(VkDevice handle, Resource resource, VkMemoryRequirements* out) {
     translate_needs(device, *out, resource);
 }
 
+void add_dedication(const Device& device, VkMemoryRequirements2* out) {
+    auto* wish = find_output<VkMemoryDedicatedRequirements>(out, VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS);
+    if (!wish || device.settings().hide_dedication) return;
+    const auto lock = device.lock();
+    const VkDeviceSize size = out->memoryRequirements.size;
+    if (size >= device.record.dedication.required_from) wish->requiresDedicatedAllocation = VK_TRUE;
+    if (size >= device.record.dedication.preferred_from || wish->requiresDedicatedAllocation) {
+        wish->prefersDedicatedAllocation = VK_TRUE;
+    }
+}
+
 template <auto Query, auto Resource, class Info>
 void get_needs2(VkDevice handle, const Info* info, VkMemoryRequirements2* out) {
     const Device& device = device_of(handle);
     (device.driver.*Query)(handle, info, out);
     translate_needs(device, out->memoryRequirements, info->*Resource);
+    add_dedication(device, out);
 }
 
 template <auto Query, class Info>
@@ -84,18 +98,31 @@ void get_needs_in_advance(VkDevice handle, const Info* info, VkMemoryRequirement
     } else {
         translate_types(device, out->memoryRequirements, resource.tiling, resource.usage);
     }
+    add_dedication(device, out);
 }
 
 template <class Resource>
 void check_binding(const Device& device, Resource resource, VkDeviceMemory memory) {
     if (!memory) return; // An image that is bound to a swapchain.
-    VkMemoryRequirements needs{.memoryTypeBits = ~0U};
+    constexpr bool buffer = std::is_same_v<Resource, VkBuffer>;
+    VkMemoryRequirements needs{};
+    if constexpr (buffer) {
+        device.driver.GetBufferMemoryRequirements(device.handle, resource, &needs);
+    } else {
+        device.driver.GetImageMemoryRequirements(device.handle, resource, &needs);
+    }
     translate_needs(device, needs, resource);
     const auto lock = device.lock();
-    const uint32_t type = device.allocations.at(memory).type;
-    if (needs.memoryTypeBits >> type & 1) return;
-    device.record.add_violation((std::is_same_v<Resource, VkBuffer> ? "a buffer" : "an image") +
-                                (" is bound to memory type " + std::to_string(type)) + ", which it does not accept");
+    const Allocation& allocation = device.allocations.at(memory);
+    const std::string what = buffer ? "a buffer" : "an image";
+    if (!(needs.memoryTypeBits >> allocation.type & 1)) {
+        device.record.add_violation(what + " is bound to memory type " + std::to_string(allocation.type) +
+                                    ", which it does not accept");
+    }
+    if (needs.size >= device.record.dedication.required_from &&
+        allocation.dedicated_to != std::bit_cast<uint64_t>(resource)) {
+        device.record.add_violation(what + " requires an allocation of its own, and is bound to another");
+    }
 }
 
 template <auto Bind, class Resource>

@@ -31,8 +31,8 @@ Settings read_settings() {
     const auto profile = text_setting("FERRY_SIM_PROFILE");
     if (profile.empty()) throw Error("set FERRY_SIM_PROFILE to the name of a built-in profile or the path of a file");
     const auto sabotage = text_setting("FERRY_SIM_SABOTAGE");
-    if (!sabotage.empty() && sabotage != "flush" && sabotage != "invalidate") {
-        throw Error("FERRY_SIM_SABOTAGE: expected flush or invalidate, found \"" + sabotage + "\"");
+    if (!sabotage.empty() && sabotage != "flush" && sabotage != "invalidate" && sabotage != "dedicated") {
+        throw Error("FERRY_SIM_SABOTAGE: expected flush, invalidate or dedicated, found \"" + sabotage + "\"");
     }
     return {.profile = load_profile(profile),
             .latency = std::chrono::microseconds(number_setting("FERRY_SIM_LATENCY_US", 0, hour_in_microseconds)),
@@ -41,7 +41,8 @@ Settings read_settings() {
             .device_fault = number_setting("FERRY_SIM_DEVICE_FAULT", 0, 1) != 0,
             .require_validation = number_setting("FERRY_SIM_REQUIRE_VALIDATION", 0, 1) != 0,
             .ignore_flushes = sabotage == "flush",
-            .ignore_invalidates = sabotage == "invalidate"};
+            .ignore_invalidates = sabotage == "invalidate",
+            .hide_dedication = sabotage == "dedicated"};
 }
 
 } // namespace ferry::sim

@@ -17,6 +17,7 @@ struct Settings {
     bool require_validation = false;
     bool ignore_flushes = false;
     bool ignore_invalidates = false;
+    bool hide_dedication = false;
 };
 
 /// Throws Error, naming the variable or the profile's key.

@@ -94,5 +94,23 @@ TEST(Failure, LeaksAreStillReadableAfterTheDeviceIsGone) {
     EXPECT_EQ(control.counters().live_allocations, 0U);
 }
 
+TEST(Failure, AStalledCallBlocksUntilTheStallEndsAndOthersGoOn) {
+    Gpu gpu("mali", unvalidated);
+    gpu.control.stall(Operation::allocation);
+    auto allocation = std::async(std::launch::async, [&] { return gpu.allocate(0, 64); });
+    EXPECT_TRUE(gpu.control.wait_for_waiters(1));
+    EXPECT_EQ(gpu.submit({}), VK_SUCCESS);
+
+    gpu.control.stall(Operation::submit);
+    auto submit = std::async(std::launch::async, [&] { return gpu.submit({}); });
+    EXPECT_TRUE(gpu.control.wait_for_waiters(2));
+    EXPECT_EQ(gpu.control.counters().allocations, 0U);
+    EXPECT_EQ(total_submits(gpu.control.counters()), 1U);
+    gpu.control.stop_stalling();
+    EXPECT_EQ(allocation.get(), VK_SUCCESS);
+    EXPECT_EQ(submit.get(), VK_SUCCESS);
+    require(vkDeviceWaitIdle(gpu.device));
+}
+
 } // namespace
 } // namespace ferry::sim::test

@@ -183,5 +183,39 @@ TEST(Memory, OnlyCpuReadsOfUncachedMemoryAreCaught) {
     EXPECT_EQ(gpu.control.counters().uncached_reads, 2U);
 }
 
+TEST(Memory, ALimitedHeapReportsItsBudgetAndFailsPastItsCapacity) {
+    Gpu gpu("discrete-small-bar");
+    gpu.control.limit_heap(0, 1000, 4096);
+    VkPhysicalDeviceMemoryBudgetPropertiesEXT budget{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT};
+    VkPhysicalDeviceMemoryProperties2 memory{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PROPERTIES_2, &budget};
+    vkGetPhysicalDeviceMemoryProperties2(gpu.adapter, &memory);
+    EXPECT_EQ(budget.heapBudget[0], 1000U);
+    EXPECT_EQ(budget.heapBudget[1], gpu.profile.heaps[1].size);
+    EXPECT_EQ(gpu.allocate(small_bar::video, 4096), VK_SUCCESS);
+    EXPECT_EQ(gpu.allocate(small_bar::video, 64), VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    gpu.control.limit_heap(0, 0, 64);
+    EXPECT_EQ(gpu.allocate(small_bar::video, 64), VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    gpu.control.limit_heap(0, 0, 0);
+    EXPECT_EQ(gpu.allocate(small_bar::video, 64), VK_SUCCESS);
+}
+
+TEST(Memory, AResourceThatRequiresItsOwnAllocationSaysSoAndMustGetIt) {
+    Gpu gpu("mali", unvalidated);
+    gpu.control.want_dedicated(16384, 65536);
+    const auto wishes = [&](uint32_t side) {
+        const VkImageMemoryRequirementsInfo2 info{VK_STRUCTURE_TYPE_IMAGE_MEMORY_REQUIREMENTS_INFO_2, nullptr,
+                                                  gpu.image(side)};
+        VkMemoryDedicatedRequirements wish{VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};
+        VkMemoryRequirements2 needs{VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2, &wish};
+        vkGetImageMemoryRequirements2(gpu.device, &info, &needs);
+        return std::pair(wish.prefersDedicatedAllocation != 0, wish.requiresDedicatedAllocation != 0);
+    };
+    EXPECT_EQ(wishes(16), std::pair(false, false));
+    EXPECT_EQ(wishes(64), std::pair(true, false));
+    EXPECT_EQ(gpu.control.counters().violations, 0U);
+    EXPECT_EQ(wishes(128), std::pair(true, true));
+    EXPECT_TRUE(gpu.claim_violation("an image requires an allocation of its own"));
+}
+
 } // namespace
 } // namespace ferry::sim::test

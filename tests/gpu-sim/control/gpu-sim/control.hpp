@@ -21,7 +21,7 @@
 namespace ferry::sim {
 
 /// For tests of tests: FERRY_SIM_SABOTAGE set to "flush" or "invalidate" makes the layer ignore that call on instances
-/// created afterwards. activate() and deactivate() leave the variable alone.
+/// created afterwards, and "dedicated" hides what want_dedicated asks for. activate() and deactivate() leave it alone.
 inline constexpr const char* sabotage_variable = "FERRY_SIM_SABOTAGE";
 
 /// A field left at its default yields to the matching FERRY_SIM_ variable, if the user has set it.
@@ -46,6 +46,11 @@ enum class Queues : std::uint32_t {
     compute = FERRY_SIM_QUEUES_COMPUTE,   ///< Families with compute and no graphics.
     transfer = FERRY_SIM_QUEUES_TRANSFER, ///< Transfer-only families.
     all = FERRY_SIM_QUEUES_ALL,
+};
+
+enum class Operation : std::uint32_t {
+    allocation = FERRY_SIM_OPERATION_ALLOCATION,
+    submit = FERRY_SIM_OPERATION_SUBMIT,
 };
 
 enum class Repeat { once, from_then_on };
@@ -84,6 +89,15 @@ public:
     void fail_allocation(std::uint64_t nth, Repeat repeat = Repeat::once) const;
     void fail_submit(std::uint64_t nth, Repeat repeat = Repeat::once) const;
     void stop_failing() const;
+
+    /// Such calls block until stop_stalling, and count as waiters.
+    void stall(Operation operation) const;
+    void stop_stalling() const;
+
+    /// Zero is the heap's size.
+    void limit_heap(std::uint32_t heap, std::uint64_t budget, std::uint64_t capacity) const;
+    /// In bytes. Zero means that no resource does.
+    void want_dedicated(std::uint64_t preferred_from, std::uint64_t required_from) const;
 
     void lose() const;
 

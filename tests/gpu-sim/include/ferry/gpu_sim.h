@@ -62,7 +62,7 @@ typedef struct ferry_sim_counters {
     uint64_t copied_bytes; /* by copy commands that have run */
     uint64_t queue_wait_idles;
     uint64_t device_wait_idles;
-    uint64_t waiting_threads;   /* blocked on a fence, a semaphore or an idle wait */
+    uint64_t waiting_threads;   /* blocked on a fence, a semaphore, an idle wait or a stall */
     uint64_t blocked_waits;     /* such calls that had to block; a timeout of zero never does */
     uint64_t queue_races;       /* calls that found another thread inside the same VkQueue */
     uint64_t injected_failures; /* calls that `fail` made fail */
@@ -70,6 +70,9 @@ typedef struct ferry_sim_counters {
     uint64_t violations;
     uint64_t heap_allocations[FERRY_SIM_MAX_HEAPS];
     uint64_t heap_bytes[FERRY_SIM_MAX_HEAPS];
+    uint64_t dedicated_allocations;     /* made for one buffer or image */
+    uint64_t low_priority_allocations;  /* with a VK_EXT_memory_priority below one half */
+    uint64_t high_priority_allocations; /* and above it */
 } ferry_sim_counters;
 
 typedef struct ferry_sim_api {
@@ -102,6 +105,16 @@ typedef struct ferry_sim_api {
 
     /* One entry of a list, or null past its end. The text lives as long as the process. */
     const char* (*text)(ferry_sim_device device, ferry_sim_list list, uint32_t index);
+
+    /* While `stalled` is not 0, such calls block on entry, as they can in a busy driver. */
+    ferry_sim_result (*stall)(ferry_sim_device device, ferry_sim_operation operation, uint32_t stalled);
+
+    /* Lowers the budget that is reported for a heap, and the `capacity` past which allocations fail, as when other
+     * processes take memory. Zero is the heap's size. An instance reports the budgets of its newest device. */
+    ferry_sim_result (*limit_heap)(ferry_sim_device device, uint32_t heap, uint64_t budget, uint64_t capacity);
+
+    /* Buffers and images of at least so many bytes prefer, or require, an allocation of their own. Zero means none. */
+    ferry_sim_result (*want_dedicated)(ferry_sim_device device, uint64_t preferred_from, uint64_t required_from);
 } ferry_sim_api;
 
 typedef const ferry_sim_api* (*ferry_sim_entry_fn)(void);

@@ -1,0 +1,110 @@
+// Order by range, mip and layer, without rendering.
+#include "checks/catalogue.hpp"
+#include "harness/stream_log.hpp"
+#include "harness/texture.hpp"
+
+namespace ferry::conformance {
+namespace {
+
+std::uint32_t arrived(const Gpu& gpu, const MirroredTexture& texture, std::uint32_t layer, std::uint32_t layers) {
+    std::uint32_t mips = ~0U;
+    EXPECT_OK(ferry_texture_get_arrived(gpu, texture.handle(), layer, layers, &mips));
+    return mips;
+}
+
+void other_parts_pull_nothing(Trial& trial) {
+    constexpr std::uint64_t third = 64 * kib;
+    StreamLog log;
+    const Gpu gpu(trial);
+    Bytes model = noise(3 * third, 1);
+    const ferry_buffer pool = gpu.buffer(model);
+    MirroredTexture texture(gpu, {.width = 64, .height = 64, .slices = 2, .mips = 2, .type = FERRY_TEXTURE_2D_ARRAY},
+                            2);
+    const Box streamed{.width = 64, .height = 64};
+    const ferry_region region = texture.region(streamed);
+    EXPECT_OK(ferry_stream_set_budget(gpu, 0));
+    log.enqueue(gpu, {.buffer = pool}, noise(third, 3));
+    log.enqueue(gpu, {.buffer = pool, .offset = 2 * third}, noise(third, 4));
+    log.enqueue(gpu, {.texture = texture.handle(), .region = &region}, noise(texture.size(streamed), 5));
+
+    std::uint64_t uploaded = gpu.bytes_uploaded();
+    const ferry_buffer copied = gpu.zeros(third, FERRY_MEMORY_READBACK);
+    gpu.copy(pool, copied, third, 0, third);
+    gpu.expect_holds(copied, slice(model, third, third), "a copy of the range between two streams");
+    expect_bytes(gpu.read(pool, third, third), slice(model, third, third), "the range between two streams");
+    texture.verify(texture.whole(1), {}, "the mip after a stream's");
+    texture.verify({.width = 64, .height = 64, .slice = 1}, {}, "the layer after a stream's");
+    gpu.write(pool, third, noise(third, 6));
+    expect_equal(gpu.bytes_uploaded() - uploaded, third, "bytes uploaded by one write and by uses of other parts");
+
+    uploaded = gpu.bytes_uploaded();
+    overwrite(model, 0, noise(third, 3));
+    overwrite(model, third, noise(third, 6));
+    expect_bytes(gpu.read(pool, third - 1, 2), slice(model, third - 1, 2), "a range with a stream's last byte");
+    expect_equal(gpu.bytes_uploaded() - uploaded, third, "bytes uploaded by a use of one stream's part");
+    overwrite(model, 2 * third, noise(third, 4));
+    gpu.expect_holds(pool, model, "the whole buffer");
+    texture.assume(streamed, noise(texture.size(streamed), 5));
+    texture.verify("the whole texture");
+}
+
+void other_ranges_are_not_waited_for(Trial& trial) {
+    constexpr std::uint64_t third = 64 * kib;
+    Gpu gpu(trial);
+    const ferry_buffer source = gpu.buffer(noise(third, 1));
+    const ferry_buffer results = gpu.zeros(3 * third, FERRY_MEMORY_READBACK);
+    gpu.copy(source, results, 0, third);
+    gpu.finish();
+    gpu.hold();
+    gpu.copy(source, results, 0, 0);
+    gpu.copy(source, results, 0, 2 * third);
+    gpu.flush();
+    expect_bytes(gpu.read(results, third, third), noise(third, 1), "a finished range between two that are not");
+    gpu.release();
+    expect_bytes(gpu.read(results, 2 * third, third), noise(third, 1), "a range that was in flight");
+}
+
+void mips_arrive_when_the_gpu_has_them(Trial& trial) {
+    StreamLog log;
+    Gpu gpu(trial);
+    const Shape shape{.width = 32, .height = 32, .slices = 2, .mips = 4, .type = FERRY_TEXTURE_2D_ARRAY};
+    const MirroredTexture source(gpu, shape, 1);
+    MirroredTexture texture(gpu, shape, 0);
+    gpu.finish();
+    expect_equal(arrived(gpu, source, 0, 0), 0b1111, "arrived mips of a texture made with data");
+    expect_equal(arrived(gpu, texture, 0, 0), 0, "arrived mips of a texture made without data");
+    gpu.wait(texture.write(texture.whole(3), 2));
+    gpu.wait(texture.write({.width = 8, .height = 8, .mip = 2, .slice = 1}, 3));
+    expect_equal(arrived(gpu, texture, 0, 0), 0b1000, "arrived mips of both layers");
+    expect_equal(arrived(gpu, texture, 1, 1), 0b1100, "arrived mips of the second layer");
+
+    EXPECT_OK(ferry_stream_set_budget(gpu, 0));
+    log.enqueue(gpu, {.texture = texture.handle()}, noise(texture.size(texture.whole()), 4));
+    const std::uint64_t uploaded = gpu.bytes_uploaded();
+    gpu.hold();
+    const ferry_fence copied = texture.copy_from(source, source.whole(1), texture.whole(1));
+    gpu.flush();
+    expect_equal(arrived(gpu, texture, 0, 0), 0b1000, "arrived mips while the GPU is held");
+    gpu.release();
+    gpu.wait(copied);
+    expect_equal(arrived(gpu, texture, 0, 0), 0b1010, "arrived mips after a copy, with a stream queued");
+    expect_equal(gpu.bytes_uploaded(), uploaded, "bytes uploaded after asking");
+    EXPECT_OK(ferry_stream_set_budget(gpu, UINT64_MAX));
+    log.endings(trial.subject, 1);
+    expect_equal(arrived(gpu, texture, 0, 0), 0b1011, "arrived mips after the stream's callback");
+}
+
+} // namespace
+
+Checks part_checks() {
+    return {
+        {"upload/parts-apart", "O1", "a use of one range, mip or layer pulls no stream of another",
+         other_parts_pull_nothing},
+        {"upload/parts-in-flight", "O1", "a read of one range waits for no work on another",
+         other_ranges_are_not_waited_for, needs_parts | needs_simulator},
+        {"upload/arrived", "O3", "a mip has arrived when the GPU has it, and asking pulls nothing",
+         mips_arrive_when_the_gpu_has_them, needs_simulator},
+    };
+}
+
+} // namespace ferry::conformance
