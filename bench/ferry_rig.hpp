@@ -8,7 +8,7 @@
 
 namespace ferry::bench {
 
-constexpr std::array kBackends{"auto", "discrete-path", "uma-path", "coherent-uma-path"};
+inline constexpr std::array kBackends{"auto", "discrete-path", "uma-path", "coherent-uma-path"};
 
 /// Runs `body`, which returns the figure, and notes what it added to the device's counters.
 template <typename Body>

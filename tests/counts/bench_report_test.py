@@ -10,7 +10,7 @@ BENCH = sys.argv.pop(1)
 
 class Report(unittest.TestCase):
     def test_each_target_has_two_figures_and_their_ratio(self):
-        names = ["tiny", "frame", "threads", "memory"]
+        names = ["tiny", "frame", "holes", "threads", "memory"]
         output = subprocess.run([BENCH, "--targets", "--json", "--rounds", "1", *names], check=True, capture_output=True)
         targets = json.loads(output.stdout)["targets"]
         self.assertEqual(list(targets), names)

@@ -14,6 +14,7 @@ void run_model(const Rig& rig, std::uint64_t seed, std::uint64_t staging_limit, 
         model::Model(rig.backend, staging_limit)
             .run({.seed = seed, .threads = threads, .operations = 800 / threads, .edges = edges});
     EXPECT_GT(totals.bytes_verified, 256 * kib);
+    EXPECT_GT(totals.streams_to_tenants, 10U);
     if (!rig.simulated()) return;
     const sim::Counters driver = sim::Device::last().counters();
     EXPECT_EQ(sim::Device::last().violations(), Fragments{});

@@ -20,10 +20,11 @@ if(NOT FERRY_INSTALL OR FERRY_SANITIZE)
 endif()
 
 foreach(scenario cmake_package pkg_config plain_cmake fetch_content example_plugin viewer no_driver debian_package
-                 headers frozen_headers)
+                 headers frozen_headers released_plugins)
     ferry_add_test(package.${scenario} LABELS package TIMEOUT 1200
         COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/consume.sh" ${scenario} "${PROJECT_SOURCE_DIR}" "${PROJECT_BINARY_DIR}"
                 "${CMAKE_INSTALL_LIBDIR}")
 endforeach()
 # These compile on every core.
-set_tests_properties(package.plain_cmake package.fetch_content PROPERTIES RUN_SERIAL ON)
+set_tests_properties(package.plain_cmake package.fetch_content package.released_plugins PROPERTIES RUN_SERIAL ON)
+set_tests_properties(package.released_plugins PROPERTIES SKIP_RETURN_CODE 77)

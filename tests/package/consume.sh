@@ -166,4 +166,24 @@ frozen_headers() {
     quietly "$prefix/bin/ferry" conform "$work/old/example.so"
 }
 
+# The Vulkan plugins of 1.0, built from that release's sources, pass today's checks on today's host.
+released_plugins() {
+    local release=8c1b2ad pair
+    if ! git -C "$source" cat-file -e "$release^{commit}" 2> /dev/null; then
+        echo "Skipped: this copy of the sources has no Git history to take the release from."
+        exit 77
+    fi
+    install_and_move
+    mkdir old
+    git -C "$source" archive "$release" | tar -x -C old
+    quietly cmake -S old -B built -G Ninja -DCMAKE_BUILD_TYPE=None -DCMAKE_UNITY_BUILD=ON -DFERRY_BUILD_TESTS=OFF \
+        -DFERRY_BUILD_BENCH=OFF -DFERRY_BUILD_TOOLS=OFF
+    quietly cmake --build built --target discrete-path uma-path coherent-uma-path
+    for pair in discrete-path:discrete-small-bar uma-path:mali coherent-uma-path:apple; do
+        quietly "$prefix/bin/ferry" conform "$(find "$work/built" -name "${pair%:*}.so")" --simulate "${pair#*:}" \
+            --filter '!*-large'
+        contains "$(< output)" "no parts interface"
+    done
+}
+
 "$scenario"

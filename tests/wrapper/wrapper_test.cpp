@@ -169,4 +169,24 @@ TEST_F(Wrapper, ATimeoutIsNoError) {
     EXPECT_TRUE(result.map(FERRY_MAP_READ, 1));
 }
 
+TEST_F(Wrapper, TellsWhereResourcesLieAndWhichMipsHaveArrived) {
+    const ferry::Buffer buffer = counting_buffer();
+    const auto texture = ferry::Texture::create(
+        device, {.width = 2, .height = 2, .mips = 2, .data = counting.data(), .data_size = sizeof counting});
+    device.wait_idle();
+    EXPECT_EQ(texture.arrived(), 0b01U);
+    EXPECT_GE(texture.placement().size, sizeof counting);
+    EXPECT_GE(device.heaps().at(buffer.placement().heap).live, buffer.placement().size);
+    EXPECT_GE(buffer.placement().size, sizeof counting);
+}
+
+TEST_F(Wrapper, RangesReachTheList) {
+    const auto pool = ferry::Buffer::create(device, {.usage = FERRY_USAGE_VERTEX | FERRY_USAGE_INDEX, .size = 64});
+    const auto commands = ferry::Commands::begin(device);
+    commands.set_vertex_range(0, pool, 32, 32);
+    commands.set_index_range(pool, 32, 32, FERRY_INDEX_UINT16);
+    EXPECT_THROW(commands.set_vertex_range(0, pool, 32, 33), ferry::Error);
+    EXPECT_THROW(ferry::Commands::begin(device).set_index_range(pool, 32, 34, FERRY_INDEX_UINT16), ferry::Error);
+}
+
 } // namespace

@@ -3,6 +3,7 @@
 #include <elf.h>
 #include <ferry/plugin.h>
 
+#include <cstring>
 #include <filesystem>
 #include <fstream>
 #include <memory>

@@ -34,7 +34,26 @@ ferry_texture_desc Worker::plan_texture(Slot& slot, std::shared_ptr<Loan>& data)
     return desc;
 }
 
+std::uint32_t Worker::random_priority() {
+    if ((model_.interfaces_ & FERRY_INTERFACE_MEMORY) == 0) return 0;
+    return dice_.pick(std::initializer_list<std::uint32_t>{0, 0, FERRY_LOW_PRIORITY, FERRY_HIGH_PRIORITY});
+}
+
+void Worker::refill(Slot& tenant) {
+    doing_ = "refill";
+    for (std::uint32_t mip = 0; mip < (tenant.texels ? tenant.texels->desc().mips : 1); ++mip) {
+        const Target target = whole_target(tenant, mip);
+        const Bytes data = dice_.bytes(target.size);
+        require(tenant.texels
+                    ? ferry_texture_write(device_, tenant.texture, &target.region, data.data(), target.size, 0, nullptr)
+                    : ferry_buffer_write(device_, tenant.buffer, tenant.start, data.data(), target.size, 0, nullptr));
+        mirror_write(tenant, target, data.data());
+    }
+    tenant.in_doubt = false;
+}
+
 void Worker::create(Slot& slot) {
+    if (slot.tenant) return refill(slot);
     doing_ = "create";
     std::shared_ptr<Loan> data;
     ferry_fence fence{};
@@ -43,11 +62,13 @@ void Worker::create(Slot& slot) {
     if (dice_.one_in(3)) {
         ferry_texture_desc desc = plan_texture(slot, data);
         desc.flags = flags = data ? flags : 0;
+        desc.flags |= random_priority();
         result = ferry_texture_create(device_, &desc, &slot.texture, &fence);
     } else {
         ferry_buffer_desc desc = plan_buffer(slot, data);
         if (desc.memory == FERRY_MEMORY_DEVICE && dice_.one_in(6)) flags = FERRY_IMPORT;
         desc.flags = flags = data ? flags : 0;
+        if (flags != FERRY_IMPORT) desc.flags |= random_priority();
         result = ferry_buffer_create(device_, &desc, &slot.buffer, &fence);
     }
     if (flags == FERRY_BORROW) keep_borrowed(result, fence, data);
@@ -77,9 +98,11 @@ void Worker::keep_borrowed(ferry_result result, ferry_fence fence, std::shared_p
 
 void Worker::destroy(Slot& slot) {
     doing_ = "destroy";
+    slot.streams.clear();
+    slot.in_doubt = slot.tenant;
+    if (slot.tenant) return;
     require(ferry_buffer_destroy(device_, std::exchange(slot.buffer, {})));
     require(ferry_texture_destroy(device_, std::exchange(slot.texture, {})));
-    slot.streams.clear();
     slot.bytes = Bytes();
     if (!slot.import) return;
     ferry_fence fence{};

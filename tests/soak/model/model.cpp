@@ -29,6 +29,7 @@ Totals work(Model& model, const Plan& plan, std::uint64_t seed, unsigned operati
 Totals& Totals::operator+=(const Totals& other) {
     operations += other.operations;
     bytes_verified += other.bytes_verified;
+    streams_to_tenants += other.streams_to_tenants;
     out_of_memory += other.out_of_memory;
     losses += other.losses;
     return *this;
@@ -49,6 +50,44 @@ Model::Model(const std::string& backend, std::uint64_t staging_limit) : staging_
         if (ferry_query_format(device_, format, &info) == FERRY_OK && (info.usage & FERRY_USAGE_SAMPLED)) {
             formats_.push_back(format);
         }
+    }
+    ferry_device_info info{FERRY_INIT(ferry_device_info)};
+    if (ferry_device_get_info(device_, &info) == FERRY_OK) interfaces_ = info.interfaces;
+    lodge_tenants();
+}
+
+// Neighbouring ranges meet at odd offsets, inside a word and inside an atom.
+void Model::lodge_tenants() {
+    constexpr std::uint32_t tenants = 4;
+    constexpr std::uint64_t range = 300'001;
+    constexpr std::uint32_t layers = 2;
+    const ferry_buffer_desc pool{FERRY_INIT(ferry_buffer_desc), .size = tenants * range};
+    ferry_texture_desc array{FERRY_INIT(ferry_texture_desc),
+                             .type = FERRY_TEXTURE_2D_ARRAY,
+                             .format = FERRY_FORMAT_RGBA8_SRGB,
+                             .width = 200,
+                             .height = 150,
+                             .depth = 1,
+                             .layers = tenants * layers,
+                             .mips = 4};
+    ferry_buffer buffer{};
+    ferry_texture texture{};
+    if (ferry_buffer_create(device_, &pool, &buffer, nullptr) != FERRY_OK ||
+        ferry_texture_create(device_, &array, &texture, nullptr) != FERRY_OK) {
+        const std::string message = ferry_last_error();
+        ferry_device_destroy(device_);
+        throw std::runtime_error(message);
+    }
+    array.layers = layers;
+    for (std::uint32_t index = 0; index < tenants; ++index) {
+        Slot& of_pool = slots_[index];
+        Slot& of_array = slots_[tenants + index];
+        of_pool.tenant = of_array.tenant = true;
+        of_pool.buffer = buffer;
+        of_pool.start = index * range;
+        of_pool.bytes = Bytes(range);
+        of_array.texture = texture;
+        of_array.texels.emplace(array, index * layers);
     }
 }
 

@@ -36,6 +36,7 @@ struct Plan {
 struct Totals {
     std::uint64_t operations = 0;
     std::uint64_t bytes_verified = 0;
+    std::uint64_t streams_to_tenants = 0;
     std::uint64_t out_of_memory = 0; ///< Calls and streams that ended so.
     std::uint64_t losses = 0;
 
@@ -44,9 +45,15 @@ struct Totals {
 
 /// A place for one resource. Its lock is held from a Ferry call to the matching change of the mirror, which gives the
 /// two the same order whichever threads take part.
+///
+/// A tenant has only a part of its resource: a range of a pool, or some layers of an array. Other threads use the rest
+/// at the same time.
 struct Slot {
     std::mutex lock;
+    bool tenant = false;
+    bool in_doubt = false; ///< Of a tenant, which cannot be destroyed after a failure and is written anew instead.
     ferry_buffer buffer{};
+    std::uint64_t start = 0; ///< Where `bytes` begin in the buffer.
     ferry_memory memory = FERRY_MEMORY_DEVICE;
     Bytes bytes;
     std::shared_ptr<Loan> import; ///< Set if the buffer is read-only.
@@ -54,7 +61,7 @@ struct Slot {
     std::optional<Texels> texels;
     std::set<std::uint64_t> streams; ///< The contents are as mirrored only if these all succeed.
 
-    bool empty() const { return !buffer.id && !texture.id; }
+    bool empty() const { return in_doubt || (!buffer.id && !texture.id); }
 };
 
 class Model {
@@ -78,6 +85,7 @@ private:
         std::shared_ptr<Loan> loan;
     };
 
+    void lodge_tenants();
     static void end_stream(void* user, ferry_stream stream, ferry_result result);
     /// Returns the stream's serial number through `serial`.
     ferry_result enqueue(ferry_stream_desc desc, std::shared_ptr<Loan> data, ferry_stream& stream,
@@ -89,6 +97,7 @@ private:
     ferry_device device_{};
     std::uint64_t staging_limit_;
     std::vector<ferry_format> formats_;
+    std::uint32_t interfaces_ = 0;
     std::array<Slot, 24> slots_;
     std::atomic<std::uint64_t> streams_queued_{0};
     std::atomic<std::uint64_t> streams_open_{0};

@@ -51,6 +51,11 @@ Texels::Texels(Dice& dice, ferry_format format, Edges edges) {
     for (std::uint32_t mip = 0; mip < desc_.mips; ++mip) mips_.emplace_back(whole_mip(mip).size());
 }
 
+Texels::Texels(const ferry_texture_desc& desc, std::uint32_t first_layer) : desc_(desc), first_layer_(first_layer) {
+    if (ferry_query_format({}, desc.format, &block_) != FERRY_OK) throw std::runtime_error(ferry_last_error());
+    for (std::uint32_t mip = 0; mip < desc_.mips; ++mip) mips_.emplace_back(whole_mip(mip).size());
+}
+
 Box Texels::whole_mip(std::uint32_t mip) const {
     Box box{.mip = mip,
             .columns = blocks_in(at_mip(desc_.width, mip), block_.block_width),
@@ -77,7 +82,7 @@ ferry_region Texels::region(const Box& box) const {
     const std::uint32_t y = box.row * block_.block_height;
     return {FERRY_INIT(ferry_region),
             .mip = box.mip,
-            .layer = volume ? 0 : box.plane,
+            .layer = volume ? 0 : first_layer_ + box.plane,
             .layers = volume ? 1 : box.planes,
             .x = x,
             .y = y,

@@ -33,6 +33,8 @@ class Texels {
 public:
     /// A texture of random shape, all zeros.
     Texels(Dice& dice, ferry_format format, Edges edges);
+    /// Stands for `desc.layers` layers of a larger array, from `first_layer` on. Every field of `desc` is explicit.
+    Texels(const ferry_texture_desc& desc, std::uint32_t first_layer);
 
     const ferry_texture_desc& desc() const { return desc_; }
     std::uint32_t block_bytes() const { return block_.block_bytes; }
@@ -52,6 +54,7 @@ private:
 
     ferry_texture_desc desc_{FERRY_INIT(ferry_texture_desc)};
     ferry_format_info block_{FERRY_INIT(ferry_format_info)};
+    std::uint32_t first_layer_ = 0;
     std::vector<Bytes> mips_;
 };
 

@@ -9,15 +9,24 @@ void Worker::write(Slot& slot) {
     const auto data = std::make_shared<Loan>(dice_, target.size);
     const std::uint32_t flags = dice_.pick(std::initializer_list<std::uint32_t>{0, 0, FERRY_NO_WAIT, FERRY_BORROW});
     ferry_fence fence{};
-    const ferry_result result =
-        slot.texels
-            ? ferry_texture_write(device_, slot.texture, &target.region, data->data(), target.size, flags, &fence)
-            : ferry_buffer_write(device_, slot.buffer, target.offset, data->data(), target.size, flags, &fence);
+    const ferry_result result = slot.texels ? ferry_texture_write(device_, slot.texture, &target.region, data->data(),
+                                                                  target.size, flags, &fence)
+                                            : ferry_buffer_write(device_, slot.buffer, slot.start + target.offset,
+                                                                 data->data(), target.size, flags, &fence);
     if (flags == FERRY_BORROW) keep_borrowed(result, fence, data);
     if (result == FERRY_WOULD_BLOCK && flags == FERRY_NO_WAIT) return;
     require(result);
     mirror_write(slot, target, data->data());
-    if (dice_.one_in(10)) require(ferry_fence_wait(device_, fence, FERRY_FOREVER));
+    if (!dice_.one_in(10)) return;
+    require(ferry_fence_wait(device_, fence, FERRY_FOREVER));
+    if (slot.texels && slot.streams.empty()) expect_arrived(slot, target);
+}
+
+void Worker::expect_arrived(const Slot& slot, const Target& target) {
+    std::uint32_t mips = 0;
+    require(ferry_texture_get_arrived(device_, slot.texture, target.region.layer, target.region.layers, &mips));
+    if ((mips >> target.region.mip & 1U) != 0) return;
+    throw Violation("seed " + std::to_string(plan_.seed) + ": a mip has not arrived, though a write to it has ended");
 }
 
 ferry_stream Worker::enqueue(Slot& slot, const Target& target) {
@@ -25,7 +34,7 @@ ferry_stream Worker::enqueue(Slot& slot, const Target& target) {
     const ferry_stream_desc desc{FERRY_INIT(ferry_stream_desc),
                                  .priority = static_cast<std::int32_t>(dice_.below(5U)) - 2,
                                  .buffer = slot.buffer,
-                                 .offset = target.offset,
+                                 .offset = slot.start + target.offset,
                                  .texture = slot.texture,
                                  .region = slot.texels ? &target.region : nullptr,
                                  .size = target.size};
@@ -33,6 +42,7 @@ ferry_stream Worker::enqueue(Slot& slot, const Target& target) {
     std::uint64_t serial = 0;
     require(model_.enqueue(desc, data, handle, serial));
     slot.streams.insert(serial);
+    if (slot.tenant) ++totals_.streams_to_tenants;
     mirror_write(slot, target, data->data());
     return handle;
 }
@@ -52,7 +62,7 @@ void Worker::cancel_stream(Slot& slot) {
     if (result != FERRY_ERROR_INVALID_HANDLE) require(result);
 
     Bytes actual(target.size);
-    require(ferry_buffer_read(device_, slot.buffer, target.offset, actual.data(), target.size));
+    require(ferry_buffer_read(device_, slot.buffer, slot.start + target.offset, actual.data(), target.size));
     const auto written_end = std::mismatch(actual.begin(), actual.end(), &slot.bytes[target.offset]).first;
     std::copy(actual.begin(), written_end, expected.begin());
     mirror_write(slot, target, expected.data());
@@ -85,10 +95,22 @@ bool Worker::match_targets(const Slot& from, Target& source, const Slot& to, Tar
     Target& following = to.texels ? source : destination;
     led = random_target(leader, Padding::whole_blocks);
     if (!leader.texels) led.size = std::min<std::uint64_t>(led.size, follower.bytes.size());
-    if (led.size > follower.bytes.size()) return false;
     const std::uint64_t unit = leader.texels ? leader.texels->block_bytes() : 1;
-    following = {.offset = dice_.below(follower.bytes.size() - led.size + 1) / unit * unit, .size = led.size};
+    const std::uint64_t lead_in = (unit - follower.start % unit) % unit;
+    if (lead_in + led.size > follower.bytes.size()) return false;
+    following = {.offset = lead_in + dice_.below(follower.bytes.size() - lead_in - led.size + 1) / unit * unit,
+                 .size = led.size};
     return true;
+}
+
+void Worker::submit_copy(const ferry_copy_desc& desc) {
+    if ((model_.interfaces_ & FERRY_INTERFACE_RENDER) == 0 || dice_.one_in(2)) {
+        return require(ferry_copy(device_, &desc, nullptr));
+    }
+    ferry_commands list{};
+    require(ferry_commands_begin(device_, "model", &list));
+    ferry_cmd_copy(device_, list, &desc); // A failure spoils the list, and the submit reports it.
+    require(ferry_commands_submit(device_, list, nullptr));
 }
 
 void Worker::copy(Slot& from, Slot& to) {
@@ -98,15 +120,15 @@ void Worker::copy(Slot& from, Slot& to) {
     if (!match_targets(from, source, to, destination)) return write(to);
     const ferry_copy_desc desc{FERRY_INIT(ferry_copy_desc),
                                .src_buffer = from.buffer,
-                               .src_offset = source.offset,
+                               .src_offset = from.start + source.offset,
                                .src_texture = from.texture,
                                .src_region = from.texels ? &source.region : nullptr,
                                .dst_buffer = to.buffer,
-                               .dst_offset = destination.offset,
+                               .dst_offset = to.start + destination.offset,
                                .dst_texture = to.texture,
                                .dst_region = to.texels ? &destination.region : nullptr,
                                .size = from.texels || to.texels ? 0 : source.size};
-    require(ferry_copy(device_, &desc, nullptr));
+    submit_copy(desc);
     // Starting from the destination's bytes keeps those that lie between a texture's rows.
     Bytes moved(source.size);
     mirror_read(to, destination, moved.data());
@@ -123,9 +145,10 @@ void Worker::copy_within(Slot& slot) {
     std::uint64_t from = dice_.below(half - size + 1);
     std::uint64_t to = half + dice_.below(half - size + 1);
     if (dice_.one_in(2)) std::swap(from, to);
-    const ferry_copy_desc desc{FERRY_INIT(ferry_copy_desc), .src_buffer = slot.buffer, .src_offset = from,
-                               .dst_buffer = slot.buffer,   .dst_offset = to,          .size = size};
-    require(ferry_copy(device_, &desc, nullptr));
+    const ferry_copy_desc desc{FERRY_INIT(ferry_copy_desc),     .src_buffer = slot.buffer,
+                               .src_offset = slot.start + from, .dst_buffer = slot.buffer,
+                               .dst_offset = slot.start + to,   .size = size};
+    submit_copy(desc);
     mirror_write(slot, {.offset = to, .size = size}, &slot.bytes[from]);
 }
 
@@ -175,10 +198,10 @@ void Worker::commit(Slot& slot) {
         if (target.size > slot.bytes.size()) return require(ferry_reservation_cancel(device_, reservation.handle));
         target.offset = dice_.below(slot.bytes.size() - target.size + 1);
     }
-    const ferry_result result =
-        slot.texels
-            ? ferry_reservation_commit_texture(device_, reservation.handle, slot.texture, &target.region, nullptr)
-            : ferry_reservation_commit_buffer(device_, reservation.handle, slot.buffer, target.offset, nullptr);
+    const ferry_result result = slot.texels ? ferry_reservation_commit_texture(device_, reservation.handle,
+                                                                               slot.texture, &target.region, nullptr)
+                                            : ferry_reservation_commit_buffer(device_, reservation.handle, slot.buffer,
+                                                                              slot.start + target.offset, nullptr);
     if (result != FERRY_OK) reservations_.push_back(reservation);
     require(result);
     mirror_write(slot, target, reservation.bytes.data());
@@ -195,8 +218,12 @@ void Worker::copy_from_arena(Slot& slot) {
     ferry_result result = ferry_arena_allocate(device_, arena_, target.size, 0, "model", &space);
     if (result == FERRY_OK) {
         std::memcpy(space.data, data.data(), data.size());
-        const ferry_copy_desc desc{FERRY_INIT(ferry_copy_desc), .src_buffer = space.buffer,  .src_offset = space.offset,
-                                   .dst_buffer = slot.buffer,   .dst_offset = target.offset, .size = target.size};
+        const ferry_copy_desc desc{FERRY_INIT(ferry_copy_desc),
+                                   .src_buffer = space.buffer,
+                                   .src_offset = space.offset,
+                                   .dst_buffer = slot.buffer,
+                                   .dst_offset = slot.start + target.offset,
+                                   .size = target.size};
         result = ferry_copy(device_, &desc, nullptr);
     }
     require(ferry_arena_end(device_, arena_, nullptr));

@@ -28,9 +28,9 @@ void Worker::step() {
 
 // Only `slot` is ever written, so only its contents are in doubt after a failure.
 void Worker::operate(Slot& slot, Slot& other) {
-    if (slot.empty()) return other.empty() ? create_batch(slot, other) : create(slot);
+    if (slot.empty()) return other.empty() && !slot.tenant && !other.tenant ? create_batch(slot, other) : create(slot);
     const unsigned roll = dice_.below(100U);
-    if (roll < 8) return destroy(slot);
+    if (roll < 8) return slot.tenant ? stream(slot) : destroy(slot);
     if (roll < 14) return tend_device();
     if (roll < 32 || slot.import) return verify(slot, random_target(slot, Padding::any));
     if (roll < 54) return write(slot);
@@ -93,7 +93,8 @@ Worker::Target Worker::random_target(const Slot& slot, Padding padding) {
 Worker::Target Worker::whole_target(const Slot& slot, std::uint32_t mip) {
     if (!slot.texels) return {.size = slot.bytes.size()};
     const Box box = slot.texels->whole_mip(mip);
-    return {.size = box.size(), .box = box, .region = {FERRY_INIT(ferry_region), .mip = mip}};
+    const ferry_region by_default{FERRY_INIT(ferry_region), .mip = mip};
+    return {.size = box.size(), .box = box, .region = slot.tenant ? slot.texels->region(box) : by_default};
 }
 
 void Worker::mirror_write(Slot& slot, const Target& target, const std::uint8_t* from) {
@@ -111,8 +112,9 @@ void Worker::verify(Slot& slot, const Target& target) {
     doing_ = "read";
     Bytes actual(target.size, 0xA5);
     Bytes expected = actual;
-    require(slot.texels ? ferry_texture_read(device_, slot.texture, &target.region, actual.data(), target.size)
-                        : ferry_buffer_read(device_, slot.buffer, target.offset, actual.data(), target.size));
+    require(slot.texels
+                ? ferry_texture_read(device_, slot.texture, &target.region, actual.data(), target.size)
+                : ferry_buffer_read(device_, slot.buffer, slot.start + target.offset, actual.data(), target.size));
     mirror_read(slot, target, expected.data());
     compare(slot, expected, actual.data());
 }

@@ -53,17 +53,21 @@ private:
     // lifetimes.cpp
     ferry_buffer_desc plan_buffer(Slot& slot, std::shared_ptr<Loan>& data);
     ferry_texture_desc plan_texture(Slot& slot, std::shared_ptr<Loan>& data);
+    std::uint32_t random_priority();
     void create(Slot& slot);
+    void refill(Slot& tenant);
     void create_batch(Slot& buffer_slot, Slot& texture_slot);
     void keep_borrowed(ferry_result result, ferry_fence fence, std::shared_ptr<Loan> loan);
     void destroy(Slot& slot);
 
     // transfers.cpp
     void write(Slot& slot);
+    void expect_arrived(const Slot& slot, const Target& target);
     ferry_stream enqueue(Slot& slot, const Target& target);
     void stream(Slot& slot);
     void cancel_stream(Slot& slot);
     bool match_targets(const Slot& from, Target& source, const Slot& to, Target& destination);
+    void submit_copy(const ferry_copy_desc& desc);
     void copy(Slot& from, Slot& to);
     void copy_within(Slot& slot);
     void map(Slot& slot);

@@ -1,0 +1,232 @@
+// Memory over hours of play: levels come and go, and nobody trims.
+#include <deque>
+#include <future>
+
+#include "harness/surroundings.hpp"
+
+namespace ferry::test {
+namespace {
+
+constexpr std::uint64_t card_size = 512 * mib;
+
+/// Video memory that the CPU can also write and cache, so that every backend takes the card and likes that heap best.
+constexpr const char* card_profile = R"({
+    "type": "discrete",
+    "heaps": [{"size": 536870912, "device_local": true}, {"size": 4294967296, "device_local": false}],
+    "memory_types": [
+        {"heap": 0, "flags": ["device-local"]},
+        {"heap": 0, "flags": ["device-local", "host-visible", "host-coherent", "host-cached"]},
+        {"heap": 1, "flags": ["host-visible", "host-coherent", "host-cached"]}],
+    "queues": [{"flags": ["graphics", "compute", "transfer"]}, {"flags": ["transfer"]}]})";
+
+struct Level {
+    std::vector<ferry_buffer> buffers;
+    std::vector<ferry_texture> textures;
+};
+
+class Card : public testing::TestWithParam<const char*> {
+protected:
+    Card() {
+        sim::activate(folder_.write("card.json", card_profile),
+                      {.latency = std::chrono::milliseconds{2}, .garbage = false});
+        device_.emplace(std::string(GetParam()));
+        device = *device_;
+        result_ = blank_buffer(4);
+        constants_ = make_buffer(device, noise(4));
+    }
+
+    ferry_buffer blank_buffer(std::uint64_t size) const {
+        const ferry_buffer_desc desc{FERRY_INIT(ferry_buffer_desc), .size = size, .flags = FERRY_UNINITIALIZED};
+        ferry_buffer buffer{};
+        must(ferry_buffer_create(device, &desc, &buffer, nullptr));
+        return buffer;
+    }
+
+    ferry_texture blank_texture(std::uint32_t width, std::uint32_t height, std::uint32_t usage = 0) const {
+        const ferry_texture_desc desc{FERRY_INIT(ferry_texture_desc), .usage = usage, .width = width, .height = height,
+                                      .flags = FERRY_UNINITIALIZED};
+        ferry_texture texture{};
+        must(ferry_texture_create(device, &desc, &texture, nullptr));
+        return texture;
+    }
+
+    /// Uniform buffers, meshes and textures, from 256 bytes to `largest`. Each gets a little data, which keeps the test
+    /// quick and still makes the GPU use it.
+    Level load(model::Dice& dice, std::uint64_t size, std::uint64_t largest = 32 * mib) const {
+        const Bytes data = noise(256);
+        const ferry_region corner{FERRY_INIT(ferry_region), .width = 8, .height = 8};
+        Level level;
+        for (std::uint64_t left = size; left >= mib;) {
+            const std::uint64_t wanted = std::max<std::uint64_t>(256, dice.size(std::min(left, largest)));
+            if (wanted < 16 * kib || dice.one_in(2)) {
+                level.buffers.push_back(blank_buffer(wanted));
+                must(ferry_buffer_write(device, level.buffers.back(), 0, data.data(), 256, 0, nullptr));
+            } else {
+                const std::uint32_t width = 1U << (std::bit_width(wanted / 4) / 2);
+                level.textures.push_back(blank_texture(width, static_cast<std::uint32_t>(wanted / 4 / width)));
+                must(ferry_texture_write(device, level.textures.back(), &corner, data.data(), 256, 0, nullptr));
+            }
+            left -= wanted;
+        }
+        return level;
+    }
+
+    void drop(const Level& level) const {
+        for (const ferry_buffer buffer : level.buffers) must(ferry_buffer_destroy(device, buffer));
+        for (const ferry_texture texture : level.textures) must(ferry_texture_destroy(device, texture));
+    }
+
+    /// Reads from all of the level. Two frames stay in flight.
+    void frame(const Level& level = {}) {
+        if (in_flight_.size() == 2) {
+            must(ferry_fence_wait(device, in_flight_.front(), patience));
+            in_flight_.pop_front();
+        }
+        const ferry_region texel{FERRY_INIT(ferry_region), .width = 1, .height = 1};
+        ferry_commands list{};
+        must(ferry_commands_begin(device, "frame", &list));
+        const auto read = [&](ferry_copy_desc copy) {
+            copy.struct_size = sizeof copy;
+            copy.dst_buffer = result_;
+            must(ferry_cmd_copy(device, list, &copy));
+        };
+        read({.src_buffer = constants_});
+        for (const ferry_buffer buffer : level.buffers) read({.src_buffer = buffer, .size = 4});
+        for (const ferry_texture texture : level.textures) read({.src_texture = texture, .src_region = &texel});
+        must(ferry_commands_submit(device, list, &in_flight_.emplace_back()));
+    }
+
+    std::uint64_t spilled() const {
+        std::array<ferry_heap_info, 2> heaps{{{FERRY_INIT(ferry_heap_info)}, {FERRY_INIT(ferry_heap_info)}}};
+        std::uint32_t count = 2;
+        must(ferry_device_list_heaps(device, heaps.data(), &count));
+        return heaps[0].spilled + heaps[1].spilled;
+    }
+
+    /// These two are the driver's figures, and not Ferry's own.
+    static std::uint64_t in_video_memory() { return sim::Device::last().counters().heap_bytes[0]; }
+    static std::uint64_t held() { return in_video_memory() + sim::Device::last().counters().heap_bytes[1]; }
+
+    ferry_device device{};
+
+private:
+    TempFolder folder_;
+    std::optional<Device> device_;
+    ferry_buffer result_{};
+    ferry_buffer constants_{};
+    std::deque<ferry_fence> in_flight_;
+};
+
+TEST_P(Card, AHundredLevelsLoadAndLeaveNothingBehind) {
+    model::Dice dice(1);
+    for (int round = 0; round < 100; ++round) {
+        const Level level = load(dice, card_size * 3 / 4, dice.pick(std::array{mib, 4 * mib, 32 * mib, 128 * mib}));
+        ASSERT_EQ(spilled(), 0U) << "level " << round;
+        ASSERT_GE(in_video_memory(), card_size * 3 / 4 - 2 * mib) << "level " << round;
+        for (int count = 0; count < 3; ++count) frame(level);
+        drop(level);
+    }
+    for (int count = 0; count < 300; ++count) frame();
+    EXPECT_LT(held(), 32 * mib);
+}
+
+TEST_P(Card, ALevelWaitsForTheFramesOfTheLastRatherThanSpill) {
+    model::Dice dice(2);
+    const Level first = load(dice, card_size * 3 / 4);
+    must(ferry_device_wait_idle(device, patience));
+    const sim::Hold hold(sim::Device::last(), sim::Queues::graphics);
+    frame(first);
+    drop(first);
+    auto loader = std::async(std::launch::async, [&] { load(dice, card_size * 3 / 4); });
+    EXPECT_TRUE(sim::Device::last().wait_for_waiters(1));
+    hold.release();
+    loader.get();
+    EXPECT_EQ(spilled(), 0U);
+    EXPECT_LT(held() - in_video_memory(), 32 * mib);
+}
+
+TEST_P(Card, SmallBuffersOfAnOldLevelMakeRoomForTextures) {
+    Level meshes;
+    for (int mesh = 0; mesh < 3000; ++mesh) {
+        meshes.buffers.push_back(blank_buffer(128 * kib));
+        meshes.buffers.push_back(blank_buffer(4 * kib));
+    }
+    drop(meshes);
+    for (int texture = 0; texture < 120; ++texture) blank_texture(1024, 1024);
+    EXPECT_EQ(spilled(), 0U);
+    EXPECT_GE(in_video_memory(), 480 * mib);
+}
+
+TEST_P(Card, ChurnThatNeverWaitsReusesMemory) {
+    const sim::Hold hold(sim::Device::last());
+    auto churn = std::async(std::launch::async, [&] {
+        for (int count = 0; count < 200; ++count) {
+            must(ferry_texture_destroy(device, make_texture(device, 1024)));
+            if (spilled() != 0) return false;
+        }
+        return true;
+    });
+    EXPECT_TRUE(sim::Device::last().wait_for_waiters(1));
+    hold.release();
+    EXPECT_TRUE(churn.get()) << "a texture spilled, with none alive";
+}
+
+TEST_P(Card, AResizedWindowKeepsAFewTargetsAtMost) {
+    constexpr std::uint64_t largest = std::uint64_t{3840} * 2160 * 4;
+    ferry_texture target{};
+    std::uint64_t peak = 0;
+    for (std::uint32_t step = 1; step <= 120; ++step) {
+        must(ferry_texture_destroy(device, target));
+        target = blank_texture(2560 + 1280 * step / 120, 1440 + 6 * step, FERRY_USAGE_TARGET);
+        must(ferry_device_wait_idle(device, patience));
+        peak = std::max(peak, held());
+    }
+    EXPECT_LT(peak, 5 * largest);
+    for (int count = 0; count < 300; ++count) frame();
+    EXPECT_LT(held(), 2 * largest);
+}
+
+TEST_P(Card, AnArenaForgetsOneHeavyFrame) {
+    ferry_arena arena{};
+    must(ferry_arena_create(device, nullptr, &arena));
+    const auto run = [&](int frames, int allocations, std::uint64_t size) {
+        for (int count = 0; count < frames; ++count) {
+            ferry_allocation allocation{FERRY_INIT(ferry_allocation)};
+            must(ferry_arena_begin(device, arena, patience));
+            for (int call = 0; call < allocations; ++call) {
+                must(ferry_arena_allocate(device, arena, size, 0, nullptr, &allocation));
+            }
+            must(ferry_arena_end(device, arena, nullptr));
+        }
+        return held();
+    };
+    const std::uint64_t before = run(10, 1, kib);
+    EXPECT_GE(run(1, 1600, 64 * kib), 100 * mib);
+    EXPECT_LE(run(300, 1, kib), before + 8 * mib);
+}
+
+TEST_P(Card, RecordersGoAfterAPeakOfLists) {
+    for (int count = 0; count < 10; ++count) frame();
+    const std::uint64_t before = sim::Device::last().counters().live_objects;
+    const ferry_buffer buffer = blank_buffer(8);
+    const ferry_copy_desc copy{FERRY_INIT(ferry_copy_desc), .src_buffer = buffer, .dst_buffer = buffer, .dst_offset = 4,
+                               .size = 4};
+    {
+        const sim::Hold hold(sim::Device::last());
+        for (int count = 0; count < 200; ++count) {
+            ferry_commands list{};
+            must(ferry_commands_begin(device, nullptr, &list));
+            must(ferry_cmd_copy(device, list, &copy));
+            must(ferry_commands_submit(device, list, nullptr));
+        }
+    }
+    EXPECT_GE(sim::Device::last().counters().live_objects, before + 100);
+    must(ferry_device_wait_idle(device, patience));
+    for (int count = 0; count < 300; ++count) frame();
+    EXPECT_LE(sim::Device::last().counters().live_objects, before + 8);
+}
+
+INSTANTIATE_TEST_SUITE_P(Each, Card, testing::ValuesIn(vulkan_backends));
+
+} // namespace
+} // namespace ferry::test
