@@ -145,6 +145,20 @@ TEST_P(Card, ALevelWaitsForTheFramesOfTheLastRatherThanSpill) {
     EXPECT_LT(held() - in_video_memory(), 32 * mib);
 }
 
+TEST_P(Card, ALevelDoesNotScatterOverTheBlocksOfTheLast) {
+    Level drawn;
+    Level unseen;
+    for (int index = 0; index < 360; ++index) (index % 16 == 0 ? unseen : drawn).buffers.push_back(blank_buffer(mib));
+    const sim::Hold hold(sim::Device::last(), sim::Queues::graphics);
+    frame(drawn);
+    drop(drawn);
+    drop(unseen);
+    for (int index = 0; index < 24; ++index) blank_buffer(mib);
+    hold.release();
+    for (int index = 0; index < 3; ++index) blank_buffer(120 * mib);
+    EXPECT_EQ(spilled(), 0U);
+}
+
 TEST_P(Card, SmallBuffersOfAnOldLevelMakeRoomForTextures) {
     Level meshes;
     for (int mesh = 0; mesh < 3000; ++mesh) {

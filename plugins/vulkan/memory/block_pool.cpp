@@ -19,6 +19,28 @@ bool BlockPool::may_borrow(const Request& request, const Kind& kind) {
            kind.priority <= request.priority && kind.tier != Tier::Single;
 }
 
+// While the last level's frames are in flight, the next must not scatter over its blocks and pin them all. The newest
+// block stays open, or resources that are destroyed as fast as they are made would take a block each.
+bool BlockPool::is_being_vacated(const Entry& entry) {
+    return 2 * entry.block->retiring() >= entry.used && &entry != &entry.pool->busy.back();
+}
+
+RangeAllocator::Span* BlockPool::find_hole(Pool& pool, const Needs& needs) {
+    while (RangeAllocator::Span* span = pool.holes.allocate(needs.size, needs.alignment)) {
+        auto& entry = static_cast<Entry&>(*span->owner);
+        if (!is_being_vacated(entry)) return span;
+        RangeAllocator::Span& hole = pool.holes.free(*span);
+        entry.withheld.push_back(&hole);
+        pool.holes.take(hole);
+    }
+    return nullptr;
+}
+
+void BlockPool::offer_holes(Entry& entry) {
+    if (entry.withheld.empty() || (entry.used != 0 && is_being_vacated(entry))) return;
+    for (RangeAllocator::Span* hole : std::exchange(entry.withheld, {})) entry.pool->holes.free(*hole);
+}
+
 Allocation BlockPool::book(RangeAllocator::Span& span, const Request& request) {
     auto& entry = static_cast<Entry&>(*span.owner);
     Heap& heap = by_heap_[entry.block->heap];
@@ -44,7 +66,7 @@ Allocation BlockPool::open(Entries& from, Entries::iterator entry, const Request
 std::optional<Allocation> BlockPool::reuse_locked(const Request& request) {
     if (request.needs.dedicated()) return std::nullopt;
     Pool& pool = pool_for(request);
-    if (auto* span = pool.holes.allocate(request.needs.size, request.needs.alignment)) return book(*span, request);
+    if (auto* span = find_hole(pool, request.needs)) return book(*span, request);
 
     const uint64_t wanted = sizes(request.type).next(pool.kind.tier, request.needs.size, pool.busy_bytes);
     auto best = pool.empty.end();
@@ -95,7 +117,7 @@ std::optional<Allocation> BlockPool::squeeze(const Request& request, Overdraft o
     const std::lock_guard lock(mutex_);
     for (auto& [kind, pool] : pools_) {
         if (!may_borrow(request, kind)) continue;
-        if (auto* span = pool.holes.allocate(request.needs.size, request.needs.alignment)) return book(*span, request);
+        if (auto* span = find_hole(pool, request.needs)) return book(*span, request);
     }
     return std::nullopt;
 }
@@ -109,6 +131,7 @@ void BlockPool::free(const Allocation& allocation, Frame last_used) {
     entry.last_used = std::max(entry.last_used, last_used);
     heap.used -= allocation.range.size();
     if (allocation.spilled) heap.spilled -= allocation.range.size();
+    offer_holes(entry);
     RangeAllocator::Span& hole = pool.holes.free(*allocation.span);
     if (!hole.whole()) return;
 
@@ -154,8 +177,8 @@ bool BlockPool::will_have_room(const Request& request, Overdraft overdraft, uint
         if (heaps_.heap_of(kind.type) != heap) continue;
         for (const Entry& entry : pool.busy) {
             const uint64_t retiring = entry.block->retiring();
-            if (may_borrow(request, kind) && 2 * retiring >= size && entry.size - entry.used + retiring >= size)
-                return true;
+            const bool opens_up = 2 * retiring >= size || !entry.withheld.empty();
+            if (may_borrow(request, kind) && opens_up && entry.size - entry.used + retiring >= size) return true;
             // Slabs count as used in full, so a block may empty though only part of it is retiring.
             if (retiring >= (kind.tier == Tier::Small ? entry.used / 2 : entry.used)) freed += entry.block->size;
         }
@@ -166,6 +189,8 @@ bool BlockPool::will_have_room(const Request& request, Overdraft overdraft, uint
 void BlockPool::give_up(HeapMask heaps, Frame before, uint64_t most) {
     const std::lock_guard lock(mutex_);
     for (auto& [kind, pool] : pools_) {
+        // Cells retire into their slabs, and not through `free`.
+        if (kind.tier != Tier::Single) std::for_each(pool.busy.begin(), pool.busy.end(), offer_holes);
         for (auto place = pool.empty.begin(); place != pool.empty.end() && most != 0;) {
             Entry& entry = *place++;
             if (!entry.block->is_in(heaps) || entry.last_used >= before) continue;

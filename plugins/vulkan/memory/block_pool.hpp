@@ -3,6 +3,7 @@
 #include <list>
 #include <map>
 #include <optional>
+#include <vector>
 
 #include "memory/heaps.hpp"
 #include "policy/aging.hpp"
@@ -63,6 +64,7 @@ private:
         bool dedicated = false;
         Pool* pool = nullptr;
         std::list<Entry>::iterator place;
+        std::vector<RangeAllocator::Span*> withheld; ///< Holes that are not offered while the block is being vacated.
     };
     using Entries = std::list<Entry>;
     struct Kind {
@@ -91,6 +93,9 @@ private:
     [[nodiscard]] BlockSizes sizes(uint32_t type) const;
     Pool& pool_for(const Request& request);
     static bool may_borrow(const Request& request, const Kind& kind);
+    static bool is_being_vacated(const Entry& entry);
+    static RangeAllocator::Span* find_hole(Pool& pool, const Needs& needs);
+    static void offer_holes(Entry& entry);
     Allocation book(RangeAllocator::Span& span, const Request& request);
     Allocation open(Entries& from, Entries::iterator entry, const Request& request);
     std::optional<Allocation> reuse_locked(const Request& request);

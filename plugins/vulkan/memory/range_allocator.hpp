@@ -44,6 +44,8 @@ public:
     Span* allocate(uint64_t size, uint64_t alignment);
     /// Returns the hole that the range is now part of.
     Span& free(Span& span);
+    /// Takes all of a hole.
+    void take(Span& hole) { unlink(hole); }
     /// Makes `second` part of `first` if it comes right after it. Both are taken. Returns whether it did.
     bool join(Span& first, Span& second);
     /// Forgets the owner of a hole that is `whole`.
