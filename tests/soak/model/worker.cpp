@@ -47,7 +47,7 @@ void Worker::operate(Slot& slot, Slot& other) {
 void Worker::require(ferry_result result) {
     if (result == FERRY_OK) return;
     if (plan_.inject_fault) {
-        if (result == FERRY_ERROR_OUT_OF_MEMORY) throw OutOfMemory{};
+        if (result == FERRY_ERROR_OUT_OF_MEMORY) throw OutOfMemory(std::string(doing_) + ": " + ferry_last_error());
         if (result == FERRY_ERROR_DEVICE_LOST || result == FERRY_ERROR_SUBMIT_FAILED) throw DeviceLost{};
     }
     const std::string message = ferry_last_error();
@@ -66,7 +66,7 @@ void Worker::compare(Slot& slot, const Bytes& expected, const std::uint8_t* actu
         totals_.bytes_verified += expected.size();
         return;
     }
-    if (spoiled_by_stream(slot)) throw OutOfMemory{};
+    if (spoiled_by_stream(slot)) throw OutOfMemory("a stream failed");
     const auto [want, got] = std::mismatch(expected.begin(), expected.end(), actual);
     std::string what =
         "a buffer of " + std::to_string(slot.bytes.size()) + " bytes in memory kind " + std::to_string(slot.memory);
@@ -133,7 +133,11 @@ void Worker::verify_everything() {
         }
     }
     doing_ = "wait until idle";
-    require(ferry_device_wait_idle(device_, FERRY_FOREVER));
+    // A tenant in doubt may still have streams. Each that fails ends a wait, and the callbacks count them.
+    ferry_result result = ferry_device_wait_idle(device_, FERRY_FOREVER);
+    while (plan_.inject_fault && result == FERRY_ERROR_OUT_OF_MEMORY)
+        result = ferry_device_wait_idle(device_, FERRY_FOREVER);
+    require(result);
     model_.end_finished_loans();
 }
 

@@ -23,7 +23,9 @@ public:
 
 private:
     /// After this, what the operation's resources hold is unknown.
-    struct OutOfMemory {};
+    struct OutOfMemory : std::runtime_error {
+        using std::runtime_error::runtime_error;
+    };
 
     /// Where a write or a read goes: a range of a buffer, or a box of a texture.
     struct Target {
