@@ -28,7 +28,8 @@ typedef struct ferry_heap_info {
 /* Runs when the device has taken more memory from a heap that is near its budget, or the budget has fallen that far.
  * It runs just before a call returns that creates a resource, submits a list, begins an arena's frame, flushes, waits
  * on a fence or declares Vulkan use. It may call Ferry, to destroy resources for example, and never runs twice at once
- * for one device handle. */
+ * for one device handle. Like the loss callback, it can still be running when another thread has destroyed the device.
+ */
 typedef void (*ferry_memory_callback)(void* user, ferry_device device, const ferry_heap_info* heap);
 
 /* Where one resource lies. One in memory that Ferry did not allocate, imported or wrapped, has a `size` of zero. */

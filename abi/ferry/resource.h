@@ -127,7 +127,7 @@ FERRY_API ferry_result ferry_batch_create(ferry_device device, const ferry_batch
 /* Safe at any time: work already asked for still happens, recorded command lists can still be submitted, and the memory
  * is recycled after them. Streams queued for the resource are cancelled. Destroying the zero handle does nothing, here
  * and for every other kind of object.
- * [any thread] [no wait, except that a wrapped resource waits for the piece of a stream that is being copied] */
+ * [any thread] [no wait, except for another thread's write to this very buffer, or a stream's to a wrapped resource] */
 FERRY_API ferry_result ferry_buffer_destroy(ferry_device device, ferry_buffer buffer);
 FERRY_API ferry_result ferry_texture_destroy(ferry_device device, ferry_texture texture);
 

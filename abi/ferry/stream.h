@@ -17,7 +17,8 @@ typedef struct ferry_stream { uint64_t id; } ferry_stream;
 /* clang-format on */
 
 /* Runs exactly once, on the device's streaming thread: with FERRY_OK when the data is on the GPU, else with
- * FERRY_CANCELLED or an error. It may call Ferry, except to destroy this device or to wait until it is idle. */
+ * FERRY_CANCELLED or an error. It may call Ferry, except to destroy this device or to wait until it is idle. The
+ * thread is scheduled as batch work, and so is any thread that the callback starts. */
 typedef void (*ferry_stream_callback)(void* user, ferry_stream stream, ferry_result result);
 
 typedef struct ferry_stream_desc {
@@ -48,9 +49,9 @@ FERRY_API ferry_result ferry_stream_set_budget(ferry_device device, uint64_t byt
 /* Sets bit n of `*mips` if mip n has arrived in all of these layers. `layers` may be zero, for all that are left.
  *
  * A mip has arrived once the GPU has finished the first write, copy or list that filled it, or any piece of it. It has
- * not arrived while a stream to it is queued or under way, nor after such a stream was cancelled or failed, until it is
- * filled again. A list that binds only mips that have arrived pulls no stream and waits for none. A wrapped image
- * starts with every mip arrived. [any thread] [no wait] */
+ * not arrived while a stream to it is queued or under way, nor after such a stream failed or was cancelled halfway,
+ * until it is filled again. A list that binds only mips that have arrived pulls no stream and waits for none. A wrapped
+ * image starts with every mip arrived. [any thread] [no wait] */
 FERRY_API ferry_result ferry_texture_get_arrived(ferry_device device, ferry_texture texture, uint32_t layer,
                                                  uint32_t layers, uint32_t* mips);
 

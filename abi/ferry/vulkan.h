@@ -83,6 +83,7 @@ FERRY_API ferry_result ferry_vulkan_get_image(ferry_device device, ferry_texture
                                               ferry_fence* fence);
 
 /* Submits what the fence needs, and gives the timeline semaphore and value for your own submit to wait on.
+ * If the fence has unfinished work on both queues, as a flush's can, later frames may wait for its transfers too.
  * [any thread] [waits until that work is on its queue, and so for the queue's lock] */
 FERRY_API ferry_result ferry_vulkan_get_semaphore(ferry_device device, ferry_fence fence, uint64_t* semaphore,
                                                   uint64_t* value);

@@ -1,6 +1,8 @@
 // What goes on working while a queue is held, staging is full, or memory is short.
 #include <atomic>
+#include <future>
 #include <gpu-sim/control.hpp>
+#include <thread>
 
 #include "harness/objects.hpp"
 
@@ -115,6 +117,49 @@ TEST(Backlog, AnArenaThatCannotGrowKeepsItsOldPages) {
         EXPECT_OK(ferry_arena_end(device, arena, nullptr));
     }
     EXPECT_GT(sim::Device::last().counters().injected_failures, 0U);
+}
+
+TEST(Backlog, AStreamThatMustFollowHeldTransfersLetsOthersPass) {
+    const Bytes data = noise(mib);
+    std::atomic<ferry_result> outcome{FERRY_TIMEOUT};
+    sim::activate("apu-carve-out", {.validation = true});
+    const Device device(std::string("uma-path"));
+    const ferry_texture texture = make_texture(device, 512);
+    const ferry_buffer other = make_blank(device, data.size());
+    must(ferry_device_wait_idle(device, patience));
+    const sim::Hold hold(sim::Device::last(), sim::Queues::transfer);
+    // This adapter's transfer queue cannot copy so small a patch.
+    const ferry_region patch{FERRY_INIT(ferry_region), .x = 3, .y = 3, .width = 5, .height = 5};
+    for (const ferry_region* region : {static_cast<const ferry_region*>(nullptr), &patch}) {
+        const ferry_stream_desc stream{FERRY_INIT(ferry_stream_desc), .texture = texture, .region = region,
+                                       .data = data.data(), .size = data.size()};
+        must(ferry_stream_enqueue(device, &stream, nullptr));
+    }
+    enqueue_counted(device, other, data, outcome);
+    while (outcome == FERRY_TIMEOUT) std::this_thread::yield();
+    EXPECT_EQ(outcome, FERRY_OK);
+}
+
+TEST(Backlog, DestroyingABufferPassesAWriteToAnotherThatIsStuck) {
+    const Device device(on_a_card());
+    const Bytes data = noise(64);
+    const auto write = [&](ferry_buffer to) { return ferry_buffer_write(device, to, 0, data.data(), 64, 0, nullptr); };
+    const ferry_buffer pool = make_blank(device, mib);
+    const ferry_buffer doomed = make_blank(device, mib);
+    must(write(doomed));
+    auto writer = std::async(std::launch::async, [&] {
+        must(write(pool));
+        must(ferry_device_wait_idle(device, patience));
+        must(ferry_device_trim(device));
+        sim::Device::last().stall(sim::Operation::allocation);
+        return write(pool);
+    });
+    // The writer's wait for the GPU is over by the time that staging is gone.
+    while (device.counters().staging_bytes != 0) std::this_thread::yield();
+    EXPECT_TRUE(sim::Device::last().wait_for_waiters(1));
+    EXPECT_OK(ferry_buffer_destroy(device, doomed));
+    sim::Device::last().stop_stalling();
+    EXPECT_EQ(writer.get(), FERRY_OK);
 }
 
 } // namespace

@@ -1,6 +1,9 @@
 // Memory over hours of play: levels come and go, and nobody trims.
+#include <sched.h>
+
 #include <deque>
 #include <future>
+#include <thread>
 
 #include "harness/surroundings.hpp"
 
@@ -35,8 +38,8 @@ protected:
         constants_ = make_buffer(device, noise(4));
     }
 
-    ferry_buffer blank_buffer(std::uint64_t size) const {
-        const ferry_buffer_desc desc{FERRY_INIT(ferry_buffer_desc), .size = size, .flags = FERRY_UNINITIALIZED};
+    ferry_buffer blank_buffer(std::uint64_t size, std::uint32_t flags = 0) const {
+        const ferry_buffer_desc desc{FERRY_INIT(ferry_buffer_desc), .size = size, .flags = flags | FERRY_UNINITIALIZED};
         ferry_buffer buffer{};
         must(ferry_buffer_create(device, &desc, &buffer, nullptr));
         return buffer;
@@ -94,6 +97,19 @@ protected:
         for (const ferry_buffer buffer : level.buffers) read({.src_buffer = buffer, .size = 4});
         for (const ferry_texture texture : level.textures) read({.src_texture = texture, .src_region = &texel});
         must(ferry_commands_submit(device, list, &in_flight_.emplace_back()));
+    }
+
+    /// Returns what is held afterwards.
+    std::uint64_t run_arena(ferry_arena arena, int frames, int allocations, std::uint64_t size) const {
+        for (int count = 0; count < frames; ++count) {
+            ferry_allocation allocation{FERRY_INIT(ferry_allocation)};
+            must(ferry_arena_begin(device, arena, patience));
+            for (int call = 0; call < allocations; ++call) {
+                must(ferry_arena_allocate(device, arena, size, 0, nullptr, &allocation));
+            }
+            must(ferry_arena_end(device, arena, nullptr));
+        }
+        return held();
     }
 
     std::uint64_t spilled() const {
@@ -203,20 +219,9 @@ TEST_P(Card, AResizedWindowKeepsAFewTargetsAtMost) {
 TEST_P(Card, AnArenaForgetsOneHeavyFrame) {
     ferry_arena arena{};
     must(ferry_arena_create(device, nullptr, &arena));
-    const auto run = [&](int frames, int allocations, std::uint64_t size) {
-        for (int count = 0; count < frames; ++count) {
-            ferry_allocation allocation{FERRY_INIT(ferry_allocation)};
-            must(ferry_arena_begin(device, arena, patience));
-            for (int call = 0; call < allocations; ++call) {
-                must(ferry_arena_allocate(device, arena, size, 0, nullptr, &allocation));
-            }
-            must(ferry_arena_end(device, arena, nullptr));
-        }
-        return held();
-    };
-    const std::uint64_t before = run(10, 1, kib);
-    EXPECT_GE(run(1, 1600, 64 * kib), 100 * mib);
-    EXPECT_LE(run(300, 1, kib), before + 8 * mib);
+    const std::uint64_t before = run_arena(arena, 10, 1, kib);
+    EXPECT_GE(run_arena(arena, 1, 1600, 64 * kib), 100 * mib);
+    EXPECT_LE(run_arena(arena, 300, 1, kib), before + 8 * mib);
 }
 
 TEST_P(Card, RecordersGoAfterAPeakOfLists) {
@@ -240,6 +245,106 @@ TEST_P(Card, RecordersGoAfterAPeakOfLists) {
     EXPECT_LE(sim::Device::last().counters().live_objects, before + 8);
 }
 
+TEST_P(Card, OneHeavyFrameEnlargesOneRegionAndAnIdleArenaGivesWay) {
+    ferry_arena arena{};
+    must(ferry_arena_create(device, nullptr, &arena));
+    const std::uint64_t peak = run_arena(arena, 1, 800, 64 * kib);
+    EXPECT_LE(run_arena(arena, 10, 1, kib), peak + 64 * mib);
+    EXPECT_GE(run_arena(arena, 6, 800, 64 * kib), 150 * mib);
+    must(ferry_device_trim(device));
+    EXPECT_LT(held(), 16 * mib);
+    EXPECT_GE(run_arena(arena, 6, 800, 64 * kib), 150 * mib);
+
+    sim::Device::last().limit_heap(1, mib, mib);
+    blank_buffer(480 * mib);
+    run_arena(arena, 3, 1, kib);
+}
+
+TEST_P(Card, ThreadsThatOverflowAnArenaTogetherAddOneLargePage) {
+    const ferry_arena_desc desc{FERRY_INIT(ferry_arena_desc), .frames = 1, .capacity = 64 * mib};
+    ferry_arena arena{};
+    const auto allocate = [&](std::uint64_t size) {
+        ferry_allocation allocation{FERRY_INIT(ferry_allocation)};
+        return ferry_arena_allocate(device, arena, size, 0, nullptr, &allocation);
+    };
+    must(ferry_arena_create(device, &desc, &arena));
+    must(ferry_arena_begin(device, arena, patience));
+    must(allocate(desc.capacity));
+    const std::uint64_t before = held();
+    sim::Device::last().stall(sim::Operation::allocation);
+    auto leader = std::async(std::launch::async, allocate, 256);
+    EXPECT_TRUE(sim::Device::last().wait_for_waiters(1));
+    auto follower = std::async(std::launch::async, allocate, 256);
+    while (follower.wait_for(std::chrono::seconds{0}) != std::future_status::ready &&
+           sim::Device::last().counters().waiting_threads < 2) {
+        std::this_thread::yield();
+    }
+    sim::Device::last().stop_stalling();
+    EXPECT_EQ(leader.get(), FERRY_OK);
+    EXPECT_EQ(follower.get(), FERRY_OK);
+    EXPECT_LT(held() - before, desc.capacity + 16 * mib);
+}
+
+/// Fills a video heap of 16 MiB with buffers of one size, until one spills.
+class FullCard : public Card {
+protected:
+    FullCard() { sim::Device::last().limit_heap(0, 16 * mib, 16 * mib); }
+
+    bool has_spilled(ferry_buffer buffer) const {
+        ferry_placement placement{FERRY_INIT(ferry_placement)};
+        must(ferry_buffer_get_placement(device, buffer, &placement));
+        return placement.spilled != 0;
+    }
+
+    /// Returns every second one.
+    Level fill(std::uint64_t size, std::uint32_t flags = 0) const {
+        Level half;
+        for (bool second = false;; second = !second) {
+            const ferry_buffer buffer = blank_buffer(size, flags);
+            if (has_spilled(buffer)) return half;
+            if (second) half.buffers.push_back(buffer);
+        }
+    }
+};
+
+TEST_P(FullCard, ATinyBufferWaitsForRetiringCells) {
+    const Level half = fill(4 * kib);
+    const sim::Hold hold(sim::Device::last());
+    frame(half);
+    drop(half);
+    auto creator = std::async(std::launch::async, [&] { return blank_buffer(4 * kib); });
+    EXPECT_TRUE(sim::Device::last().wait_for_waiters(1));
+    hold.release();
+    EXPECT_FALSE(has_spilled(creator.get()));
+}
+
+TEST_P(FullCard, FreeCellsServeEveryCore) {
+    cpu_set_t allowed;
+    ASSERT_EQ(sched_getaffinity(0, sizeof allowed, &allowed), 0);
+    bool filled = false;
+    for (std::size_t core = 0; core < CPU_SETSIZE; ++core) {
+        if (!CPU_ISSET(core, &allowed)) continue;
+        cpu_set_t one;
+        CPU_ZERO(&one);
+        CPU_SET(core, &one);
+        ASSERT_EQ(sched_setaffinity(0, sizeof one, &one), 0);
+        if (!std::exchange(filled, true)) drop(fill(4 * kib));
+        EXPECT_FALSE(has_spilled(blank_buffer(4 * kib))) << "on core " << core;
+    }
+}
+
+TEST_P(FullCard, ASpilledSlabTakesNoBufferOnceThereIsRoom) {
+    fill(4 * kib);
+    sim::Device::last().limit_heap(0, 0, 0);
+    EXPECT_FALSE(has_spilled(blank_buffer(4 * kib)));
+}
+
+TEST_P(FullCard, HolesAmongResourcesOfHighPriorityServeOthers) {
+    drop(fill(128 * kib, FERRY_HIGH_PRIORITY));
+    for (int count = 0; count < 40; ++count) ASSERT_FALSE(has_spilled(blank_buffer(128 * kib)));
+}
+
+INSTANTIATE_TEST_SUITE_P(Each, FullCard, testing::ValuesIn(vulkan_backends));
 INSTANTIATE_TEST_SUITE_P(Each, Card, testing::ValuesIn(vulkan_backends));
 
 } // namespace

@@ -90,6 +90,16 @@ TEST_F(Parts, AMipWhoseStreamWasCancelledHasNotArrivedUntilItIsFilled) {
     EXPECT_EQ(arrived(texture), 1U);
 }
 
+TEST_F(Parts, AStreamThatIsCancelledBeforeItBeginsLeavesItsMipArrived) {
+    const ferry_texture texture = make_texture(device, 128);
+    must(ferry_texture_write(device, texture, nullptr, data.data(), data.size(), 0, nullptr));
+    must(ferry_device_wait_idle(device, patience));
+    const ferry_stream stream = enqueue({.texture = texture, .size = data.size()});
+    EXPECT_EQ(arrived(texture), 0U);
+    must(ferry_stream_cancel(device, stream));
+    EXPECT_EQ(arrived(texture), 1U);
+}
+
 TEST_F(Parts, AWriteAfterAStreamWinsWhileAnotherThreadStreamsNearby) {
     const ferry_buffer pool = make_buffer(device, Bytes(mib));
     std::atomic<std::uint32_t> began{0};

@@ -15,7 +15,8 @@ FERRY_BEGIN_C
 
 enum {
     /* With FERRY_NO_WAIT: the write is a piece of a stream that nothing needs yet, so keep it out of the way of frames.
-     * Return FERRY_WOULD_BLOCK if you cannot do that just now, and the host tries again. */
+     * If you cannot do that just now, do nothing and return FERRY_WOULD_BLOCK; the host tries again later. Return
+     * FERRY_TIMEOUT instead if the obstacle concerns this part alone, and other streams go ahead meanwhile. */
     FERRY_PLUGIN_BACKGROUND = 0x20000,
     /* With that: the application has set no budget, so it is up to you how much may get ahead of a frame. */
     FERRY_PLUGIN_PACED = 0x40000

@@ -88,6 +88,7 @@ ferry_result ferry_device_get_counters(ferry_device device, ferry_counters* coun
 ferry_result ferry_device_trim(ferry_device device) {
     return with_device(device, [](Device& owner) {
         owner.list_pool.trim();
+        owner.trim_arenas();
         if (owner.tables.upload.trim != nullptr) owner.tables.upload.trim(owner.native());
     });
 }

@@ -59,8 +59,9 @@ decltype(auto) act_on(HandleTable<Object>& table, uint64_t handle, const char* a
 template <typename Desc, typename Handle>
 ferry_result create_one(ferry_device device, const Desc* desc, Handle* handle, const char* what, ferry_fence* fence) {
     if (handle != nullptr) *handle = {};
-    return with_fence<Occasion::Creation>(
-        device, fence, [&](Device& owner) { return create_resource(owner, read_desc(desc), output(handle, what)); });
+    return with_fence<Occasion::Creation>(device, fence, [&](Device& owner) {
+        return owner.with_room([&] { return create_resource(owner, read_desc(desc), output(handle, what)); });
+    });
 }
 
 /// `copy` checks its target, and copies the reservation's bytes there.
@@ -87,8 +88,9 @@ ferry_result ferry_texture_create(ferry_device device, const ferry_texture_desc*
 }
 
 ferry_result ferry_batch_create(ferry_device device, const ferry_batch_desc* desc, ferry_fence* fence) {
-    return with_fence<Occasion::Creation>(device, fence,
-                                          [&](Device& owner) { return create_batch(owner, read_desc(desc)); });
+    return with_fence<Occasion::Creation>(device, fence, [&](Device& owner) {
+        return owner.with_room([&] { return create_batch(owner, read_desc(desc)); });
+    });
 }
 
 ferry_result ferry_buffer_destroy(ferry_device device, ferry_buffer buffer) {
@@ -97,7 +99,7 @@ ferry_result ferry_buffer_destroy(ferry_device device, ferry_buffer buffer) {
         if (!pinned) return;
         if (pinned->origin == BufferOrigin::Arena) invalid("{} belongs to an arena, and goes with it", pinned->label());
         pinned.retire(buffer.id);
-        if (pinned->shortcut_epoch != 0) end_shortcuts(owner);
+        end_shortcuts(*pinned);
         owner.streamer.cancel_all_for(*pinned);
     });
 }

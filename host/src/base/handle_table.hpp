@@ -120,6 +120,27 @@ public:
     /// The zero handle is no error.
     void destroy(uint64_t handle) { take(handle); }
 
+    /// Visits the live objects, each while it is pinned.
+    template <typename Visit>
+    void for_each(Visit visit) {
+        for (uint32_t index = 0; Slot* slot = index < kCapacity ? find(index) : nullptr; ++index) {
+            uint64_t state = slot->state.load(std::memory_order_relaxed);
+            while ((state & kLive) != 0 &&
+                   !slot->state.compare_exchange_weak(state, state + 1, std::memory_order_acquire)) {
+            }
+            if ((state & kLive) != 0) visit(*Pin(this, slot));
+        }
+    }
+
+    /// Whether that is the address of one of this table's objects, live or not.
+    [[nodiscard]] bool contains(const void* address) const {
+        for (size_t bit = 0; bit < kChunks; ++bit) {
+            const auto first = reinterpret_cast<uintptr_t>(chunks_[bit].load(std::memory_order_acquire));
+            if (first != 0 && reinterpret_cast<uintptr_t>(address) - first < sizeof(Slot) << bit) return true;
+        }
+        return false;
+    }
+
     /// Objects that are not yet destroyed, the retired ones that are still pinned among them.
     [[nodiscard]] uint32_t size() {
         uint32_t total = 0;

@@ -47,13 +47,17 @@ HazardCell* free_hazard_cell() {
 }
 
 void await_hazards(const void* object) {
+    await_hazards([object](const void* announced) { return announced == object; });
+}
+
+void await_hazards(const std::function<bool(const void*)>& is_dead) {
     if (remote_barriers_work && !run_remote_barrier()) {
         // A sandbox has since taken the call away. Announcements that are under way land long before this pause ends.
         remote_barriers_work = false;
         std::this_thread::sleep_for(std::chrono::milliseconds(10));
     }
     for (const HazardCell* cell = all_cells; cell != nullptr; cell = cell->next) {
-        while (cell->object == object) std::this_thread::sleep_for(std::chrono::microseconds(50));
+        while (is_dead(cell->object)) std::this_thread::sleep_for(std::chrono::microseconds(50));
     }
 }
 

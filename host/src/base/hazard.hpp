@@ -7,6 +7,7 @@
 #pragma once
 
 #include <atomic>
+#include <functional>
 
 #include "base/platform.hpp"
 
@@ -54,5 +55,7 @@ private:
 
 /// Call after marking the object dead. Returns once no thread can be using it.
 void await_hazards(const void* object);
+/// The same for all the objects that `is_dead` accepts.
+void await_hazards(const std::function<bool(const void*)>& is_dead);
 
 } // namespace ferry::host

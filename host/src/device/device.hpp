@@ -24,6 +24,23 @@ public:
     HandleTable<CommandListPool::Lease> lists{identity.value, Kind::Commands};
     Streamer streamer{*this};
 
+    /// Frees the pages that arenas grew for earlier frames. Returns whether there were any.
+    bool trim_arenas() {
+        bool freed = false;
+        arenas.for_each([&freed](FrameArena& arena) { freed |= arena.trim(); });
+        return freed;
+    }
+    /// Runs `create`, and once more if memory ran out and the arenas had some to spare.
+    template <typename Create>
+    ferry_plugin_fence with_room(Create create) {
+        try {
+            return create();
+        } catch (const Error& error) {
+            if (error.code() != FERRY_ERROR_OUT_OF_MEMORY || !trim_arenas()) throw;
+        }
+        return create();
+    }
+
     /// Call before an operation uses a part: the resource must not be mapped, and streams queued for the part come
     /// first. Returns false if they could not be uploaded in time.
     [[nodiscard]] bool prepare_within(const Resource& resource, Part part, uint64_t timeout_ns) {

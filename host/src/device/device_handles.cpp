@@ -40,7 +40,7 @@ void close_handle(ferry_device device) {
         reject_handle(device.id, handle_prefix(Identity::None, Kind::Device));
     }
     await_hazards(&slot);
-    end_shortcuts(*slot.holder->device);
+    end_shortcuts(slot.holder->device->buffers);
     std::unique_ptr<Holder> holder;
     {
         const std::lock_guard lock(slots_mutex);

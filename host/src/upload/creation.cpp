@@ -151,6 +151,7 @@ ferry_texture_desc complete_desc(const BackendDevice& device, const ferry_textur
 }
 
 ferry_plugin_fence create_resource(Device& device, const ferry_buffer_desc& desc, ferry_buffer& handle) {
+    if (!has_any(desc.flags, FERRY_NO_WAIT)) device.streamer.await_destroyed_target();
     ferry_plugin_fence fence = 0;
     handle.id = create_named(device, device.buffers, Kind::Buffer, desc.name, [&](Buffer& buffer) {
         const ferry_buffer_desc plain = complete_desc(device, desc, buffer);
@@ -170,6 +171,7 @@ ferry_plugin_fence create_resource(Device& device, const ferry_buffer_desc& desc
 }
 
 ferry_plugin_fence create_resource(Device& device, const ferry_texture_desc& desc, ferry_texture& handle) {
+    if (!has_any(desc.flags, FERRY_NO_WAIT)) device.streamer.await_destroyed_target();
     ferry_plugin_fence fence = 0;
     handle.id = create_named(device, device.textures, Kind::Texture, desc.name, [&](Texture& texture) {
         ferry_texture_desc plain = complete_desc(device, desc, texture);

@@ -49,7 +49,9 @@ void ForeignUse::add_texture(const ferry_part& given) {
               [&] {
                   return Subresources{given.mip, given.mips, given.layer, given.layers}.checked(texture->desc);
               });
-    named.for_each_part(texture->desc, [&](Part part) { device_.prepare(*texture, part); });
+    // A plugin that knows no parts may change the layout of every mip for a stream to one.
+    const Subresources pulled = device_.has(FERRY_INTERFACE_PARTS) ? named : Subresources::all(texture->desc);
+    pulled.for_each_part(texture->desc, [&](Part part) { device_.prepare(*texture, part); });
     parts_.push_back({FERRY_INIT(ferry_plugin_part), .texture = texture->native.get(), .mip = named.mip,
                       .mips = named.mips, .layer = named.layer, .layers = named.layers});
     textures_.emplace_back(std::move(texture), named);

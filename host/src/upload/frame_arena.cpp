@@ -8,6 +8,7 @@ namespace {
 constexpr uint32_t kMostFrames = 16;
 constexpr uint32_t kPointerAlignment = 16;
 constexpr uint32_t kLightFramesToShrink = 64;
+constexpr uint64_t kStopgapPage = 256 * kKiB;
 
 uint32_t checked_alignment(uint32_t alignment) {
     if (!std::has_single_bit(alignment)) invalid("alignment {} is not a power of two", alignment);
@@ -75,10 +76,14 @@ void FrameArena::fit_region() {
     if (has(FERRY_ARENA_POISON)) {
         for (const auto& page : pages) note_change(page->broken_seal(), "was written after its frame had ended");
     }
+    if (pages.empty()) pages.push_back(std::make_shared<ArenaPage>(device_, name_, capacity_));
     std::shared_ptr<ArenaPage> only = pages.front();
-    if (pages.size() == 1 && only->capacity == capacity_) return;
+    // One heavy frame is no reason to enlarge every region.
+    const bool suits =
+        only->capacity == capacity_ || (only->capacity < capacity_ && last_.peak_offset <= only->capacity);
+    if (pages.size() == 1 && suits) return;
     try {
-        if (only->capacity != capacity_) only = std::make_shared<ArenaPage>(device_, name_, capacity_);
+        if (!suits) only = std::make_shared<ArenaPage>(device_, name_, capacity_);
     } catch (const Error& error) {
         // One huge frame must not stop all later ones, which the old page may well hold.
         if (error.code() != FERRY_ERROR_OUT_OF_MEMORY) throw;
@@ -145,21 +150,32 @@ ferry_allocation FrameArena::allocate(uint64_t size, uint32_t alignment, std::st
                  "{} bytes aligned to {} do not fit: {} of {} are left; raise the capacity or drop FERRY_ARENA_FIXED",
                  size, aligned_to, page.capacity - page.used(), page.capacity);
         }
-        const uint64_t page_size = std::max(capacity_, size);
+        // The others do not wait for the thread that leads, and make do with small pages meanwhile.
+        const bool leads = !growing_.exchange(true);
+        const uint64_t page_size = std::max(leads ? capacity_ : std::min(capacity_, kStopgapPage), size);
         lock.unlock();
-        grow(&page, page_size, size, tag);
+        grow(&page, leads, page_size, size, tag);
     }
 }
 
-void FrameArena::grow(const ArenaPage* full, uint64_t page_size, uint64_t size, std::string_view tag) {
-    const auto page = std::make_shared<ArenaPage>(device_, name_, page_size);
+void FrameArena::grow(const ArenaPage* full, bool leads, uint64_t page_size, uint64_t size, std::string_view tag) {
+    std::shared_ptr<ArenaPage> page;
+    try {
+        page = std::make_shared<ArenaPage>(device_, name_, page_size);
+    } catch (...) {
+        if (leads) growing_ = false;
+        throw;
+    }
     const std::unique_lock lock(mutex_);
+    if (leads) growing_ = false;
     check_open();
-    if (region().back().get() != full) return;
+    if (!leads && region().back().get() != full) return;
     region().reserve(region().size() + 1);
     open_page(page);
     region().push_back(page);
-    capacity_ = std::min(capacity_ + page->capacity, device_.info.max_buffer_size);
+    uint64_t total = 0;
+    for (const auto& each : region()) total += each->capacity;
+    capacity_ = std::clamp(total, capacity_, device_.info.max_buffer_size);
     ++growths_;
     device_.device_log->write(FERRY_LOG_INFO, fmt::format("{} grew to {} bytes a frame, for {} bytes tagged \"{}\"",
                                                           label(), capacity_, size, tag));
@@ -242,6 +258,21 @@ std::vector<ferry_arena_tag> FrameArena::tags() {
         return left.bytes > right.bytes;
     });
     return list;
+}
+
+bool FrameArena::trim() {
+    Pages dropped; // Declared first, so that the plugin frees them after the lock is dropped.
+    const std::unique_lock lock(mutex_);
+    if (state_ == State::Waiting) return false;
+    capacity_ = least_capacity_;
+    for (Pages& pages : regions_) {
+        const bool grown = pages.size() > 1 || (!pages.empty() && pages.front()->capacity > least_capacity_);
+        if (!grown || (state_ == State::Open && &pages == &region())) continue;
+        for (const auto& page : pages) page->unmap();
+        dropped.insert(dropped.end(), pages.begin(), pages.end());
+        pages.clear();
+    }
+    return !dropped.empty();
 }
 
 void FrameArena::abandon() {

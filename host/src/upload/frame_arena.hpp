@@ -11,9 +11,10 @@ namespace ferry::host {
 
 /// A bump allocator with one region for each frame in flight.
 ///
-/// A region is one page. A frame that overflows gets more pages, and each region is remade as one larger page when its
-/// turn comes. After many light frames, or when memory is short, the regions are remade smaller in the same way. Every
-/// frame has buffer handles of its own, which is what makes an earlier frame's allocation stale.
+/// A region is one page. A frame that overflows gets more pages, and while frames stay that heavy, each region is
+/// remade as one larger page when its turn comes. After many light frames, or when memory is short, the regions are
+/// remade smaller in the same way. Every frame has buffer handles of its own, which is what makes an earlier frame's
+/// allocation stale.
 class FrameArena {
 public:
     FrameArena(BackendDevice& device, HandleTable<Buffer>& buffers, const ferry_arena_desc& desc);
@@ -26,6 +27,8 @@ public:
     /// `metrics` is filled in even if the frame ends with an error.
     void end(ferry_arena_metrics* metrics);
     std::vector<ferry_arena_tag> tags();
+    /// Frees what has grown, but for an open frame. Returns whether there was any.
+    bool trim();
     /// Makes the open frame's handles stale. Call it before the arena is destroyed on a device that lives on.
     void abandon();
 
@@ -47,7 +50,7 @@ private:
     void note_use(uint64_t bytes);
     void open_page(const std::shared_ptr<ArenaPage>& page);
     void close_handles();
-    void grow(const ArenaPage* full, uint64_t page_size, uint64_t size, std::string_view tag);
+    void grow(const ArenaPage* full, bool leads, uint64_t page_size, uint64_t size, std::string_view tag);
     void record(const ArenaPage& page, uint64_t offset, uint64_t size, std::string_view tag);
     void note_change(std::optional<uint64_t> offset, const char* what);
 
@@ -70,6 +73,7 @@ private:
     std::vector<Pages> regions_;
     uint64_t frames_ended_ = 0;
     uint32_t growths_ = 0;
+    std::atomic<bool> growing_{false}; ///< A thread is making a page of the full size.
     std::atomic<uint64_t> calls_{0};
     std::atomic<uint64_t> bytes_{0};
 

@@ -31,7 +31,8 @@ struct Stream {
     bool queued = true;
     bool uploading = false; ///< A thread is writing a piece of it, outside the lock.
     bool cancelled = false;
-    bool unblocked = false; ///< No earlier stream overlaps it any more.
+    uint64_t put_off_in = 0; ///< The last round of the streaming thread's in which the plugin asked for that.
+    bool unblocked = false;  ///< No earlier stream overlaps it any more.
 
     [[nodiscard]] uint64_t units() const { return region ? region->total_rows() : desc.size; }
     [[nodiscard]] uint64_t unit_bytes() const { return region ? region->row_bytes() : 1; }

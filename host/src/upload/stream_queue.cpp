@@ -72,27 +72,24 @@ std::vector<StreamQueue::Need> StreamQueue::needs() const {
     return all;
 }
 
-Stream* StreamQueue::most_urgent() {
-    for (auto entry = by_urgency_.begin(); entry != by_urgency_.end();) {
-        Stream& stream = *entry++->second;
-        if (stream.uploading) continue;
-        if (stream.unblocked) return &stream;
-
-        bool promoted = false;
-        stream.unblocked = true;
-        visit_all({&stream.target.resource(), stream.part, stream.serial}, [&](Stream& earlier) {
-            stream.unblocked = false;
-            if (earlier.priority >= stream.priority) return false;
-            auto node = by_urgency_.extract(urgency_of(earlier));
-            earlier.priority = stream.priority;
-            node.key() = urgency_of(earlier);
-            by_urgency_.insert(std::move(node));
-            promoted = true;
-            return false;
-        });
-        // Without a promotion, what blocks it sorts before it, and so is in another thread's hands.
-        if (!promoted) return stream.unblocked ? &stream : nullptr;
-        entry = by_urgency_.begin();
+Stream* StreamQueue::most_urgent(uint64_t round) {
+    constexpr uint32_t kMostPassedOver = 64;
+    auto entry = by_urgency_.begin();
+    for (uint32_t passed = 0; entry != by_urgency_.end() && passed < kMostPassedOver;) {
+        Stream& stream = *entry->second;
+        Stream* const earlier =
+            stream.unblocked ? nullptr : find({&stream.target.resource(), stream.part, stream.serial});
+        stream.unblocked = earlier == nullptr;
+        if (stream.unblocked && !stream.uploading && stream.put_off_in != round) return &stream;
+        if (stream.unblocked || earlier->priority >= stream.priority) {
+            ++entry;
+            ++passed;
+            continue;
+        }
+        auto node = by_urgency_.extract(urgency_of(*earlier));
+        earlier->priority = stream.priority;
+        node.key() = urgency_of(*earlier);
+        entry = by_urgency_.insert(std::move(node)).position;
     }
     return nullptr;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <tuple>
 
 #include "upload/stream.hpp"
 
@@ -32,8 +33,8 @@ public:
     /// In call order.
     [[nodiscard]] std::vector<Stream*> all_for(const Resource* resource) const;
     /// The most urgent stream that may have its next piece written now. Earlier streams that it overlaps go first, and
-    /// inherit its priority.
-    Stream* most_urgent();
+    /// inherit its priority. It passes over a few that are in other hands, or were put off in this round.
+    Stream* most_urgent(uint64_t round);
 
 private:
     /// Sorts the most urgent first: the negated priority, then the serial.
@@ -46,7 +47,10 @@ private:
         uint64_t end;
         uint64_t serial;
 
-        auto operator<=>(const Place&) const = default;
+        bool operator<(const Place& other) const {
+            return std::tie(resource, scale, begin, end, serial) <
+                   std::tie(other.resource, other.scale, other.begin, other.end, other.serial);
+        }
     };
 
     static Urgency urgency_of(const Stream& stream) { return {-int64_t{stream.priority}, stream.serial}; }

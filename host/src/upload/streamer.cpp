@@ -11,7 +11,7 @@ constexpr auto kRetryInterval = std::chrono::microseconds(250);
 // A round of polls gives up after this many unfinished fences, so that it takes no longer with more of them.
 constexpr uint32_t kMostUnfinishedPolls = 16;
 // A call that does not wait still lets the streaming thread finish its piece, unless the driver holds that up.
-constexpr uint64_t kLongestPieceNs = 50'000'000;
+constexpr uint64_t kLongestPieceNs = 1'000'000;
 
 } // namespace
 
@@ -50,7 +50,11 @@ StreamTarget Streamer::dequeue(Stream& stream) {
     }
     if (stream.region) {
         Arrivals& arrivals = stream.target.texture->arrivals;
-        stream.failure ? arrivals.abandon(stream.part) : arrivals.expect(stream.part, stream.fence);
+        if (!stream.failure) {
+            arrivals.expect(stream.part, stream.fence);
+        } else if (stream.progress != 0 || stream.failure->code() != FERRY_CANCELLED) {
+            arrivals.abandon(stream.part);
+        }
     }
     queue_.remove(stream);
     stream.queued = false;
@@ -78,11 +82,16 @@ void Streamer::cancel_all_for(const Resource& resource) {
     Lock lock(mutex_);
     // The caller holds the resource, so none of these is the last hold on it.
     for (Stream* stream : queue_.all_for(&resource)) static_cast<void>(cancel_locked(*stream));
-    // The piece under way holds the resource's memory, which the caller's next resource may need. And a flush after
-    // this must cover that piece, or the caller could free a wrapped resource beneath it.
-    const auto let_go = [&] { return in_hand_ != &resource; };
-    if (resource.wrapped) return progress_.wait(lock, let_go);
-    progress_.wait_for(lock, std::chrono::nanoseconds(kLongestPieceNs), let_go);
+    if (in_hand_ != &resource) return;
+    in_hand_destroyed_ = true;
+    // A flush after this must cover the piece under way, or the caller could free a wrapped resource beneath it.
+    if (resource.wrapped) progress_.wait(lock, [this] { return !in_hand_destroyed_; });
+}
+
+void Streamer::await_hand() {
+    Lock lock(mutex_);
+    // The plugin may call the application's log from within that piece.
+    if (!is_own_thread()) progress_.wait(lock, [this] { return !in_hand_destroyed_; });
 }
 
 void Streamer::set_budget(uint64_t bytes) {
@@ -112,9 +121,10 @@ std::optional<Error> Streamer::upload_piece(Lock& lock, Stream& stream, uint64_t
     }
     lock.lock();
     stream.uploading = false;
+    if (error && error->code() == FERRY_TIMEOUT) stream.put_off_in = round_;
     if (!error) {
         stream.progress += units;
-    } else if (error->code() != FERRY_WOULD_BLOCK) {
+    } else if (error->code() < 0) {
         stream.failure = error;
     }
     if (stream.complete() || stream.cancelled || stream.failure) {
@@ -201,7 +211,7 @@ bool Streamer::await_callbacks(uint64_t mark, const Deadline& deadline) {
 Stream* Streamer::next_within_budget() {
     // Standing back for a moment lets a thread that needs a stream now take it over.
     if (pullers_ != 0 || spent_ >= budget_) return nullptr;
-    Stream* const stream = queue_.most_urgent();
+    Stream* const stream = queue_.most_urgent(round_);
     return stream != nullptr &&
                    (spent_ == 0 || std::min(stream->least_piece_bytes(), largest_piece(*stream)) <= budget_ - spent_)
                ? stream
@@ -250,9 +260,11 @@ Streamer::Landings::iterator Streamer::land_some(Lock& lock, Landings::iterator 
 }
 
 bool Streamer::upload_some(Lock& lock) {
+    ++round_;
+    bool put_off = false;
     for (uint32_t pieces = 0; pieces < kPiecesBetweenPolls && !stopping_; ++pieces) {
         Stream* stream = next_within_budget();
-        if (stream == nullptr) break;
+        if (stream == nullptr) return !put_off;
         // Charged up front, so that a piece under way is not counted against the next frame.
         const uint64_t units = stream->next_piece(std::min(largest_piece(*stream), budget_ - spent_));
         const uint64_t size = units * stream->unit_bytes();
@@ -263,11 +275,13 @@ bool Streamer::upload_some(Lock& lock) {
         in_hand_ = &stream->target.resource();
         const std::optional<Error> error = upload_piece(lock, *stream, units, flags);
         in_hand_ = nullptr;
-        if (!error || error->code() != FERRY_WOULD_BLOCK) continue;
+        in_hand_destroyed_ = false;
+        if (!error || error->code() < 0) continue;
         spent_ -= std::min(spent_, size);
-        return false;
+        if (error->code() != FERRY_TIMEOUT) return false;
+        put_off = true;
     }
-    return true;
+    return !put_off;
 }
 
 void Streamer::run() {

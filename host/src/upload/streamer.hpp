@@ -23,6 +23,10 @@ public:
     void cancel(ferry_stream handle);
     /// Once this returns, the streaming thread starts no more work on the resource.
     void cancel_all_for(const Resource& resource);
+    /// The piece that is being written holds its resource's memory. If that resource is destroyed, this waits for it.
+    void await_destroyed_target() {
+        if (in_hand_destroyed_.load(std::memory_order_relaxed)) await_hand();
+    }
     void set_budget(uint64_t bytes);
 
     /// Uploads, on this thread, what is queued for the part now. Returns false if that could not be done in time.
@@ -45,13 +49,14 @@ private:
     };
     using Landings = std::list<Landing>;
 
+    void await_hand();
     Stream* next_within_budget();
     [[nodiscard]] uint64_t largest_piece(const Stream& stream) const;
-    /// Writes a piece with the lock dropped, after which the stream may be gone. FERRY_WOULD_BLOCK leaves the stream as
-    /// it was, and any other error ends it.
+    /// Writes a piece with the lock dropped, after which the stream may be gone. A result that is no error, such as
+    /// FERRY_WOULD_BLOCK, leaves the stream as it was, and an error ends it.
     std::optional<Error> upload_piece(Lock& lock, Stream& stream, uint64_t units, uint32_t flags);
     bool pull_locked(Lock& lock, StreamQueue::Need need, const Deadline& deadline);
-    /// Returns false if it stopped because the plugin could not take a piece yet.
+    /// Returns false if the plugin could not take a piece yet.
     bool upload_some(Lock& lock);
     /// These two return the stream's target if they dequeued it. Drop that without the lock, since it may be the last
     /// hold on a destroyed resource.
@@ -75,6 +80,8 @@ private:
     uint64_t spent_ = 0;
     uint32_t pullers_ = 0;
     const Resource* in_hand_ = nullptr; ///< What the streaming thread is writing to just now.
+    std::atomic<bool> in_hand_destroyed_{false};
+    uint64_t round_ = 0;
     bool stopping_ = false;
     std::atomic<std::thread::id> thread_id_;
     std::thread thread_;

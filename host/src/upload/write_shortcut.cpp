@@ -11,9 +11,15 @@ void offer_shortcut(const BackendDevice& owner, ferry_device device, const Pin<B
     for (uint64_t noted = target->shortcut_epoch; noted < epoch;)
         target->shortcut_epoch.compare_exchange_weak(noted, epoch);
     if (target.retired() || target->mapped_access != 0 || target->queued_streams != 0) return;
-    write_shortcuts[buffer.id % write_shortcuts.size()] = {
-        device.id,      buffer.id,           epoch, target->size, &owner, owner.tables.upload.buffer_write,
-        owner.native(), target->native.get()};
+    write_shortcuts[buffer.id % write_shortcuts.size()] = {device.id,
+                                                           buffer.id,
+                                                           epoch,
+                                                           target->size,
+                                                           &owner,
+                                                           target.get(),
+                                                           owner.tables.upload.buffer_write,
+                                                           owner.native(),
+                                                           target->native.get()};
 }
 
 // Nothing is ever cleared here, so no revoker can take another's unfinished work for done.
@@ -21,9 +27,15 @@ void revoke_shortcuts(const Buffer& buffer) {
     if (buffer.shortcut_epoch == shortcut_epoch) ++shortcut_epoch;
 }
 
-void end_shortcuts(const BackendDevice& device) {
+void end_shortcuts(const Buffer& buffer) {
+    if (buffer.shortcut_epoch == 0) return;
     ++shortcut_epoch;
-    await_hazards(&device);
+    await_hazards(&buffer);
+}
+
+void end_shortcuts(const HandleTable<Buffer>& buffers) {
+    ++shortcut_epoch;
+    await_hazards([&buffers](const void* announced) { return buffers.contains(announced); });
 }
 
 } // namespace ferry::host

@@ -16,6 +16,7 @@ struct WriteShortcut {
     uint64_t epoch;
     uint64_t size;
     const BackendDevice* device;
+    const Buffer* buffer;
     decltype(ferry_upload_interface::buffer_write) write;
     ferry_plugin_device* native_device;
     ferry_plugin_buffer* native_buffer;
@@ -37,7 +38,7 @@ inline const WriteShortcut* find_shortcut(ferry_device device, ferry_buffer buff
 /// Returns FERRY_WOULD_BLOCK, having done nothing, if the shortcut has been revoked or the write would have to wait.
 inline ferry_result write_by_shortcut(const WriteShortcut& known, uint64_t offset, const void* data, uint64_t size,
                                       ferry_fence* fence) {
-    const Hazard hazard(known.device);
+    const Hazard hazard(known.buffer);
     if (known.epoch != shortcut_epoch) return FERRY_WOULD_BLOCK;
     ferry_plugin_fence written; // Not cleared: every store counts here, and the plugin sets it.
     const ferry_result result =
@@ -51,8 +52,8 @@ void offer_shortcut(const BackendDevice& owner, ferry_device device, const Pin<B
 
 /// Call after making a change that a write would check for. No write that starts after this takes a shortcut past it.
 void revoke_shortcuts(const Buffer& buffer);
-/// Call after marking the device dead, or a buffer that has had a shortcut. Returns once no write that missed that is
-/// running.
-void end_shortcuts(const BackendDevice& device);
+/// Call after marking a buffer dead, or the device of a table. Returns once no write that missed that is running.
+void end_shortcuts(const Buffer& buffer);
+void end_shortcuts(const HandleTable<Buffer>& buffers);
 
 } // namespace ferry::host

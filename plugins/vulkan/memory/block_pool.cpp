@@ -14,9 +14,10 @@ BlockPool::Pool& BlockPool::pool_for(const Request& request) {
     return pool;
 }
 
-bool BlockPool::may_borrow(const Request& request, const Kind& kind) {
+bool BlockPool::may_borrow(const Request& request, const Kind& kind, Overdraft overdraft) {
+    const bool kept_for_others = request.priority == Priority::Low && kind.priority != Priority::Low;
     return request.needs.may_share() && kind.type == request.type && kind.contents == request.contents &&
-           kind.priority <= request.priority && kind.tier != Tier::Single;
+           kind.tier != Tier::Single && (!kept_for_others || overdraft == Overdraft::Allow);
 }
 
 // While the last level's frames are in flight, the next must not scatter over its blocks and pin them all. The newest
@@ -37,8 +38,11 @@ RangeAllocator::Span* BlockPool::find_hole(Pool& pool, const Needs& needs) {
 }
 
 void BlockPool::offer_holes(Entry& entry) {
-    if (entry.withheld.empty() || (entry.used != 0 && is_being_vacated(entry))) return;
     for (RangeAllocator::Span* hole : std::exchange(entry.withheld, {})) entry.pool->holes.free(*hole);
+}
+
+void BlockPool::end_vacating(Entry& entry) {
+    if (!entry.withheld.empty() && (entry.used == 0 || !is_being_vacated(entry))) offer_holes(entry);
 }
 
 Allocation BlockPool::book(RangeAllocator::Span& span, const Request& request) {
@@ -112,12 +116,15 @@ std::optional<Allocation> BlockPool::grow(const Request& request, Overdraft over
     return add_block(request, overdraft, false);
 }
 
-std::optional<Allocation> BlockPool::squeeze(const Request& request, Overdraft overdraft) {
+std::optional<Allocation> BlockPool::squeeze(const Request& request, Overdraft overdraft, bool last_resort) {
     if (const auto allocation = add_block(request, overdraft, true)) return allocation;
     const std::lock_guard lock(mutex_);
     for (auto& [kind, pool] : pools_) {
-        if (!may_borrow(request, kind)) continue;
+        if (!may_borrow(request, kind, overdraft)) continue;
         if (auto* span = find_hole(pool, request.needs)) return book(*span, request);
+        if (!last_resort) continue;
+        std::for_each(pool.busy.begin(), pool.busy.end(), offer_holes);
+        if (auto* span = pool.holes.allocate(request.needs.size, request.needs.alignment)) return book(*span, request);
     }
     return std::nullopt;
 }
@@ -131,7 +138,7 @@ void BlockPool::free(const Allocation& allocation, Frame last_used) {
     entry.last_used = std::max(entry.last_used, last_used);
     heap.used -= allocation.range.size();
     if (allocation.spilled) heap.spilled -= allocation.range.size();
-    offer_holes(entry);
+    end_vacating(entry);
     RangeAllocator::Span& hole = pool.holes.free(*allocation.span);
     if (!hole.whole()) return;
 
@@ -178,7 +185,8 @@ bool BlockPool::will_have_room(const Request& request, Overdraft overdraft, uint
         for (const Entry& entry : pool.busy) {
             const uint64_t retiring = entry.block->retiring();
             const bool opens_up = 2 * retiring >= size || !entry.withheld.empty();
-            if (may_borrow(request, kind) && opens_up && entry.size - entry.used + retiring >= size) return true;
+            if (may_borrow(request, kind, overdraft) && opens_up && entry.size - entry.used + retiring >= size)
+                return true;
             // Slabs count as used in full, so a block may empty though only part of it is retiring.
             if (retiring >= (kind.tier == Tier::Small ? entry.used / 2 : entry.used)) freed += entry.block->size;
         }
@@ -190,7 +198,7 @@ void BlockPool::give_up(HeapMask heaps, Frame before, uint64_t most) {
     const std::lock_guard lock(mutex_);
     for (auto& [kind, pool] : pools_) {
         // Cells retire into their slabs, and not through `free`.
-        if (kind.tier != Tier::Single) std::for_each(pool.busy.begin(), pool.busy.end(), offer_holes);
+        if (kind.tier != Tier::Single) std::for_each(pool.busy.begin(), pool.busy.end(), end_vacating);
         for (auto place = pool.empty.begin(); place != pool.empty.end() && most != 0;) {
             Entry& entry = *place++;
             if (!entry.block->is_in(heaps) || entry.last_used >= before) continue;

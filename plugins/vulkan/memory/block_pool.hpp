@@ -3,6 +3,7 @@
 #include <list>
 #include <map>
 #include <optional>
+#include <tuple>
 #include <vector>
 
 #include "memory/heaps.hpp"
@@ -33,8 +34,9 @@ public:
     std::optional<Allocation> reuse(const Request& request);
     /// The same, or else from a new block of the usual size.
     std::optional<Allocation> grow(const Request& request, Overdraft overdraft);
-    /// For a full heap: the same, or else from a smaller block or a hole that was meant for other resources.
-    std::optional<Allocation> squeeze(const Request& request, Overdraft overdraft);
+    /// For a full heap: the same, or else from a smaller block or a hole that was meant for other resources. As a
+    /// `last_resort`, it also takes holes that are withheld.
+    std::optional<Allocation> squeeze(const Request& request, Overdraft overdraft, bool last_resort);
     /// `last_used` is the frame from which the block ages if this empties it.
     void free(const Allocation& allocation, Frame last_used);
     void free(const Allocation& allocation) { free(allocation, clock_.now()); }
@@ -73,7 +75,10 @@ private:
         Priority priority;
         Tier tier;
 
-        auto operator<=>(const Kind&) const = default;
+        bool operator<(const Kind& other) const {
+            return std::tie(type, contents, priority, tier) <
+                   std::tie(other.type, other.contents, other.priority, other.tier);
+        }
     };
     struct Pool {
         Kind kind{};
@@ -92,10 +97,11 @@ private:
 
     [[nodiscard]] BlockSizes sizes(uint32_t type) const;
     Pool& pool_for(const Request& request);
-    static bool may_borrow(const Request& request, const Kind& kind);
+    static bool may_borrow(const Request& request, const Kind& kind, Overdraft overdraft);
     static bool is_being_vacated(const Entry& entry);
     static RangeAllocator::Span* find_hole(Pool& pool, const Needs& needs);
     static void offer_holes(Entry& entry);
+    static void end_vacating(Entry& entry);
     Allocation book(RangeAllocator::Span& span, const Request& request);
     Allocation open(Entries& from, Entries::iterator entry, const Request& request);
     std::optional<Allocation> reuse_locked(const Request& request);

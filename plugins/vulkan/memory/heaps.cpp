@@ -48,7 +48,7 @@ VkMappedMemoryRange Block::atoms(Range range) const {
     return {.sType = VK_STRUCTURE_TYPE_MAPPED_MEMORY_RANGE,
             .memory = memory.get(),
             .offset = begin,
-            .size = align_up(range.end, atom) - begin};
+            .size = std::min(align_up(range.end, atom), size) - begin};
 }
 
 void Block::flush(Range range) const {

@@ -44,7 +44,7 @@ SlabPool::Cell SlabPool::take(Slab& slab) {
     const uint16_t index = slab.free_cells.back();
     slab.free_cells.pop_back();
     count_free(slab, -1);
-    Slabs& busy = slab.bin->busy;
+    Slabs& busy = slab.bin->in_use(slab.memory.spilled);
     if (slab.free_cells.empty()) busy.splice(busy.end(), busy, slab.place);
     return {{.block = slab.memory.block,
              .range = Range::sized(slab.memory.range.begin + index * slab.cell_size, slab.cell_size),
@@ -63,6 +63,15 @@ std::optional<SlabPool::Cell> SlabPool::allocate(const Shape& shape) {
         --empty_slabs_;
     }
     return take(bin.busy.front());
+}
+
+std::optional<SlabPool::Cell> SlabPool::scavenge(const Shape& shape, bool spilled) {
+    for (Shard& shard : shards_) {
+        const std::lock_guard lock(shard.mutex);
+        Slabs& busy = shard.bins[shape.bin].in_use(spilled);
+        if (!busy.empty() && !busy.front().free_cells.empty()) return take(busy.front());
+    }
+    return std::nullopt;
 }
 
 SlabPool::Cell SlabPool::add(const Shape& shape, const Allocation& memory) {
@@ -84,7 +93,8 @@ SlabPool::Cell SlabPool::add(const Shape& shape, const Allocation& memory) {
     std::iota(slab.free_cells.rbegin(), slab.free_cells.rend(), uint16_t{0});
 
     const std::lock_guard lock(shard.mutex);
-    slab.bin->busy.splice(slab.bin->busy.begin(), fresh);
+    Slabs& busy = slab.bin->in_use(memory.spilled);
+    busy.splice(busy.begin(), fresh);
     count_free(slab, std::ssize(slab.records));
     return take(slab);
 }
@@ -99,16 +109,16 @@ void SlabPool::free(const Cell& cell) {
     Slab& slab = *cell.slab;
     const std::lock_guard lock(slab.shard->mutex);
     Bin& bin = *slab.bin;
-    if (slab.free_cells.empty()) bin.busy.splice(bin.busy.begin(), bin.busy, slab.place);
+    Slabs& busy = bin.in_use(slab.memory.spilled);
+    if (slab.free_cells.empty()) busy.splice(busy.begin(), busy, slab.place);
     slab.free_cells.push_back(static_cast<uint16_t>(cell.record - slab.records.data()));
     count_free(slab, 1);
     if (slab.free_cells.size() < slab.records.size()) return;
 
     slab.last_used = clock_.now();
-    // A slab that spilled would keep new buffers out of better memory that has since come free.
     if (empty_slabs_ >= kMostEmptySlabs || slab.memory.spilled || heaps_.crowded(slab.memory.block->heap))
-        return release(bin.busy, slab);
-    bin.empty.splice(bin.empty.begin(), bin.busy, slab.place);
+        return release(busy, slab);
+    bin.empty.splice(bin.empty.begin(), busy, slab.place);
     ++empty_slabs_;
 }
 

@@ -39,8 +39,10 @@ public:
 
     /// Nothing if the request is too large, or too strictly aligned, for a cell.
     [[nodiscard]] std::optional<Shape> shape_for(Purpose purpose, uint64_t size, uint64_t alignment) const;
-    /// Nothing if this core has no free cell of that shape.
+    /// Nothing if this core has no free cell of that shape in the best heap.
     std::optional<Cell> allocate(const Shape& shape);
+    /// For a full heap: a free cell of any core's, in the best heap or in a slab that has spilled.
+    std::optional<Cell> scavenge(const Shape& shape, bool spilled);
     /// Makes a slab of the memory, which it takes over even if it fails, and gives its first cell.
     Cell add(const Shape& shape, const Allocation& memory);
     void free(const Cell& cell);
@@ -57,8 +59,11 @@ private:
 
     using Slabs = std::list<Slab>;
     struct Bin {
-        Slabs busy; ///< Those with a free cell come first.
+        Slabs busy;    ///< Those with a free cell come first.
+        Slabs spilled; ///< Likewise. They are apart, or they would keep new buffers out of better memory.
         Slabs empty;
+
+        Slabs& in_use(bool has_spilled) { return has_spilled ? spilled : busy; }
     };
     struct alignas(kCacheLine) Shard {
         std::mutex mutex;

@@ -38,7 +38,7 @@ public:
     /// Whether an empty block may stand in for the new one that `next` asks for. A small resource must not pin a large
     /// block, and the unused end of a resource's own block serves nothing else.
     static constexpr bool may_reuse(Tier of, uint64_t block, uint64_t wanted) {
-        return block <= (of == Tier::Single ? wanted + wanted / 8 : 4 * wanted);
+        return of == Tier::Single ? block <= wanted + wanted / 8 : block < 2 * wanted;
     }
 
 private:

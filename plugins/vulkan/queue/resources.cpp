@@ -60,23 +60,16 @@ Texture::Texture(const Context& context, const ferry_texture_desc& description, 
 
 VkImageView Texture::view(const VkImageSubresourceRange& range, VkImageViewType type) {
     const std::lock_guard lock(views_mutex_);
-    for (const View& known : views_) {
-        const VkImageSubresourceRange& its = known.range;
-        if (known.type == type && its.aspectMask == range.aspectMask && its.baseMipLevel == range.baseMipLevel &&
-            its.levelCount == range.levelCount && its.baseArrayLayer == range.baseArrayLayer &&
-            its.layerCount == range.layerCount) {
-            return known.handle.get();
-        }
-    }
+    Owned<VkImageView>& known = views_[{static_cast<uint32_t>(type), range.aspectMask, range.baseMipLevel,
+                                        range.levelCount, range.baseArrayLayer, range.layerCount}];
+    if (known) return known.get();
     const VkImageViewCreateInfo info{.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
                                      .image = image,
                                      .viewType = type,
                                      .format = to_vulkan(desc.format),
                                      .subresourceRange = range};
-    views_.push_back(
-        {range, type,
-         context_.create(context_.fn.CreateImageView, context_.fn.DestroyImageView, info, "vkCreateImageView")});
-    return views_.back().handle.get();
+    known = context_.create(context_.fn.CreateImageView, context_.fn.DestroyImageView, info, "vkCreateImageView");
+    return known.get();
 }
 
 VkExtent3D Texture::extent(uint32_t mip) const {

@@ -1,6 +1,8 @@
 // Buffers and textures, as the queues see them. Fields that change after creation are guarded by the scheduler's lock.
 #pragma once
 
+#include <map>
+
 #include "driver/formats.hpp"
 #include "memory/heaps.hpp"
 #include "policy/texture_pieces.hpp"
@@ -107,15 +109,12 @@ protected:
     void destroy_views() { views_.clear(); }
 
 private:
-    struct View {
-        VkImageSubresourceRange range;
-        VkImageViewType type;
-        Owned<VkImageView> handle;
-    };
+    /// The type, the aspects, the mips and the layers.
+    using ViewKey = std::array<uint32_t, 6>;
 
     const Context& context_;
     std::mutex views_mutex_;
-    std::vector<View> views_;
+    std::map<ViewKey, Owned<VkImageView>> views_;
 };
 
 VkImageCopy image_copy(const Texture& source, const ferry_region& from, const Texture& destination,

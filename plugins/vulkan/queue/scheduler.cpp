@@ -34,14 +34,13 @@ Scheduler::Scheduler(const Context& context, const FrameClock& clock, StagingRin
 }
 
 Scheduler::~Scheduler() {
-    Lock held = lock_even_if_lost();
-    outbox_.stop(held.held_);
     try {
+        Lock held = lock_even_if_lost();
+        outbox_.stop(held.held_);
         if (!lost_) send(held, everything(), Outbox::Leave::Never);
     } catch (const std::exception& error) {
         host->log(context_.settings.log_target, FERRY_LOG_DEBUG, error.what());
     }
-    held.unlock();
     // Only our own timelines are waited for: on an adopted device, the queues also carry the application's work.
     for (const LaneId id : kLanes) {
         if (lanes_[id]) drain({id, UINT64_MAX});

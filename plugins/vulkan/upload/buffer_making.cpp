@@ -117,7 +117,7 @@ std::unique_ptr<Buffer> ResourceMaker::allocate(const ferry_buffer_desc& desc, P
     const bool plain = !named && wish.priority == Priority::Normal;
     if (const auto shape = plain ? slabs_.shape_for(purpose, desc.size, alignment) : std::nullopt) {
         std::optional<SlabPool::Cell> cell = slabs_.allocate(*shape);
-        if (!cell) cell = slabs_.add(*shape, keeper_.allocate(wish, Contents::Buffers, shape->needs()));
+        if (!cell) cell = keeper_.allocate_cell(wish, *shape);
         return std::unique_ptr<Buffer>(new (cell->record) CellBuffer(slabs_, *cell));
     }
     std::unique_ptr<BlockBuffer> buffer(new (records_) BlockBuffer(blocks_, records_));

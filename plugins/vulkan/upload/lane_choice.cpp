@@ -47,8 +47,7 @@ void Transfers::keep_clear_of_frames(const PartUse& write, uint64_t size, Urgenc
     const Ticket earlier = scheduler_.blocker(LaneId::Transfer, write);
     if (scheduler_.pending(earlier)) {
         scheduler_.start(earlier);
-        fail(FERRY_WOULD_BLOCK,
-             "only the graphics queue can copy this piece, and it would wait for the transfer queue");
+        fail(FERRY_TIMEOUT, "only the graphics queue can copy this piece, and it would wait for the transfer queue");
     }
     if (urgency != Urgency::PacedBackground) return;
     Lane& lane = scheduler_.lane(LaneId::Graphics);

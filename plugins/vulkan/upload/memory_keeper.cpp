@@ -7,12 +7,21 @@ namespace {
 constexpr Frame kFramesInUse = 4;
 // Freeing takes the driver time, which a frame must not spend on gigabytes at once.
 constexpr uint64_t kMostFreedInASweep = 1024 * kMiB;
-// How often to try again because other threads have freed memory meanwhile.
+// How often to try again because memory has come free meanwhile.
 constexpr uint32_t kMostRetries = 8;
 
 } // namespace
 
-Allocation MemoryKeeper::allocate(const Wish& wish, Contents contents, const Needs& needs) {
+SlabPool::Cell MemoryKeeper::allocate_cell(const Wish& wish, const SlabPool::Shape& shape) {
+    std::optional<SlabPool::Cell> cell;
+    const Allocation slab = allocate(wish, Contents::Buffers, shape.needs(), [&](bool spilled) {
+        return (cell = slabs_.scavenge(shape, spilled)).has_value();
+    });
+    return cell ? *cell : slabs_.add(shape, slab);
+}
+
+Allocation MemoryKeeper::allocate(const Wish& wish, Contents contents, const Needs& needs,
+                                  const Substitute& substitute) {
     std::optional<uint32_t> best_heap;
     for (const Overdraft overdraft : {Overdraft::Refuse, Overdraft::Allow}) {
         for (const uint32_t type : heaps_.types(wish.purpose)) {
@@ -26,8 +35,9 @@ Allocation MemoryKeeper::allocate(const Wish& wish, Contents contents, const Nee
                 request.needs.size = align_up(needs.size, atom);
                 request.needs.alignment = std::max(needs.alignment, atom);
             }
+            if (request.spilled && substitute(true)) return {};
             if (const auto allocation = blocks_.reuse(request)) return *allocation;
-            if (const auto allocation = allocate_in(request, overdraft, wish.patience)) return *allocation;
+            if (const auto allocation = allocate_in(request, overdraft, wish.patience, substitute)) return *allocation;
         }
     }
     const ferry_adapter_info adapter = context_.adapter.describe(context_.route, heaps_.held());
@@ -37,7 +47,7 @@ Allocation MemoryKeeper::allocate(const Wish& wish, Contents contents, const Nee
 }
 
 std::optional<Allocation> MemoryKeeper::allocate_in(const BlockPool::Request& request, Overdraft overdraft,
-                                                    Patience patience) {
+                                                    Patience patience, const Substitute& substitute) {
     const uint32_t heap = heaps_.heap_of(request.type);
     Work horizon;
     {
@@ -49,13 +59,14 @@ std::optional<Allocation> MemoryKeeper::allocate_in(const BlockPool::Request& re
 
     std::optional<Allocation> allocation = blocks_.grow(request, overdraft);
     for (uint32_t retries = 0; !allocation;) {
-        make_room(heap);
-        if (request.may_wait) blocks_.await_freeing();
         const uint64_t returns = heaps_.returns(heap);
-        allocation = blocks_.squeeze(request, overdraft);
-        if (allocation || await_room(request, overdraft, patience, horizon)) continue;
-        const bool missed_some = heaps_.returns(heap) != returns || blocks_.freeing();
-        if (!missed_some || ++retries == kMostRetries) return std::nullopt;
+        make_room(heap);
+        allocation = blocks_.squeeze(request, overdraft, patience == Patience::Spill || overdraft == Overdraft::Allow);
+        if (allocation) break;
+        if (substitute(request.spilled)) return Allocation{};
+        if (await_room(request, overdraft, patience, horizon)) continue;
+        if (patience != Patience::Spill) await_freeing(request.may_wait);
+        if (heaps_.returns(heap) == returns || ++retries == kMostRetries) return std::nullopt;
     }
     try {
         after_growth(heap);
@@ -64,6 +75,12 @@ std::optional<Allocation> MemoryKeeper::allocate_in(const BlockPool::Request& re
         throw;
     }
     return allocation;
+}
+
+void MemoryKeeper::await_freeing(bool may_wait) const {
+    if (may_wait) return blocks_.await_freeing();
+    if (blocks_.freeing())
+        fail(FERRY_WOULD_BLOCK, "another thread is giving memory back to the driver; try again later");
 }
 
 /// Waits for the oldest work that frees memory in the request's heap, if that is worth it. Returns whether it did.
@@ -87,7 +104,7 @@ bool MemoryKeeper::await_room(const BlockPool::Request& request, Overdraft overd
          " bytes only when the GPU has finished with destroyed resources or with staging memory; try again later");
 }
 
-MemoryKeeper::Segment MemoryKeeper::allocate_staging(uint64_t wanted, uint64_t least) {
+MemoryKeeper::Segment MemoryKeeper::allocate_staging(uint64_t wanted, uint64_t least, bool may_wait) {
     // When memory is short a segment is small, but never so small that each write makes its own.
     const uint64_t small = std::min(wanted, std::max(least, kMiB));
     heaps_.refresh();
@@ -100,6 +117,10 @@ MemoryKeeper::Segment MemoryKeeper::allocate_staging(uint64_t wanted, uint64_t l
             if (!made.block) {
                 make_room(heap);
                 made = {heaps_.allocate(order, small, overdraft), small};
+            }
+            if (!made.block && blocks_.freeing()) {
+                await_freeing(may_wait);
+                made.block = heaps_.allocate(order, small, overdraft);
             }
             if (!made.block) continue;
             after_growth(heap);

@@ -41,9 +41,13 @@ public:
 
     /// Takes the best memory type that has room, or can be made to. In non-coherent memory, no two allocations share an
     /// atom.
-    Allocation allocate(const Wish& wish, Contents contents, const Needs& needs);
+    Allocation allocate(const Wish& wish, Contents contents, const Needs& needs) {
+        return allocate(wish, contents, needs, [](bool /*spilled*/) { return false; });
+    }
+    /// From a new slab, or from another core's if there is no room for one.
+    SlabPool::Cell allocate_cell(const Wish& wish, const SlabPool::Shape& shape);
     /// Of `wanted` bytes, or of fewer but at least `least` when memory is short.
-    Segment allocate_staging(uint64_t wanted, uint64_t least);
+    Segment allocate_staging(uint64_t wanted, uint64_t least, bool may_wait);
 
     /// Tells of a call that applications make once a frame.
     void beat(Beat kind) {
@@ -56,7 +60,13 @@ public:
     std::vector<ferry_heap_info> describe_heaps();
 
 private:
-    std::optional<Allocation> allocate_in(const BlockPool::Request& request, Overdraft overdraft, Patience patience);
+    /// Tried before a request waits, spills or fails. If it returns true, the request ends with an empty allocation.
+    using Substitute = std::function<bool(bool spilled)>;
+
+    Allocation allocate(const Wish& wish, Contents contents, const Needs& needs, const Substitute& substitute);
+    std::optional<Allocation> allocate_in(const BlockPool::Request& request, Overdraft overdraft, Patience patience,
+                                          const Substitute& substitute);
+    void await_freeing(bool may_wait) const;
     bool await_room(const BlockPool::Request& request, Overdraft overdraft, Patience patience, const Work& horizon);
     void give_up(HeapMask heaps, Frame before, uint64_t most_of_blocks = UINT64_MAX);
     void give_up_commands(Frame before);

@@ -25,7 +25,7 @@ bool Stager::must_stand_back(uint64_t size, const Request& request) const {
 }
 
 /// Returns whether there is a new segment.
-bool Stager::grow(Scheduler::Lock& lock, uint64_t size, Attempt& attempt) {
+bool Stager::grow(Scheduler::Lock& lock, uint64_t size, bool may_wait, Attempt& attempt) {
     StagingRing::Segments dropped;
     const uint64_t booked = ring_.begin_growth(size, dropped);
     if (booked == 0 && dropped.empty()) return false;
@@ -34,7 +34,7 @@ bool Stager::grow(Scheduler::Lock& lock, uint64_t size, Attempt& attempt) {
     lock.unlock();
     dropped.clear();
     try {
-        if (booked != 0) made = keeper_.allocate_staging(booked, align_up(size, StagingRing::kAlignment));
+        if (booked != 0) made = keeper_.allocate_staging(booked, align_up(size, StagingRing::kAlignment), may_wait);
     } catch (...) {
         failure = std::current_exception();
     }
@@ -54,7 +54,7 @@ Stager::Attempt Stager::try_acquire(Scheduler::Lock& lock, uint64_t size, const 
             // Another thread's new segment will probably serve this one too.
             lock.wait_for(changed_);
             scheduler_.check_alive();
-        } else if (!grow(lock, size, attempt)) {
+        } else if (!grow(lock, size, request.may_wait, attempt)) {
             attempt.staged = ring_.allocate(size, StagingRing::Draining::Use);
             break;
         }

@@ -54,7 +54,7 @@ private:
 
     [[nodiscard]] bool must_stand_back(uint64_t size, const Request& request) const;
     Attempt try_acquire(Scheduler::Lock& lock, uint64_t size, const Request& request);
-    bool grow(Scheduler::Lock& lock, uint64_t size, Attempt& attempt);
+    bool grow(Scheduler::Lock& lock, uint64_t size, bool may_wait, Attempt& attempt);
     Allocation wait_for_room(Scheduler::Lock& lock, uint64_t size, const Request& request);
 
     const Context& context_;
