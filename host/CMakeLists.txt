@@ -9,6 +9,7 @@ add_library(ferry-host-objects OBJECT
     src/api/devices.cpp
     src/api/library.cpp
     src/api/memory.cpp
+    src/api/probe.cpp
     src/api/rendering.cpp
     src/api/streams.cpp
     src/api/uploads.cpp
@@ -16,9 +17,11 @@ add_library(ferry-host-objects OBJECT
     src/base/arguments.cpp
     src/base/error.cpp
     src/base/handle.cpp
+    src/base/guest.cpp
     src/base/hazard.cpp
     src/base/log.cpp
     src/base/parallel.cpp
+    src/base/workers.cpp
     src/base/platform.cpp
     src/device/backend_device.cpp
     src/device/config.cpp
@@ -78,9 +81,9 @@ set_target_properties(ferry-host PROPERTIES
 # Whoever links libferry will want backends to load.
 add_dependencies(ferry-host ${FERRY_BACKENDS})
 
-set_source_files_properties(src/base/parallel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(src/base/parallel.cpp src/base/workers.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(FERRY_SANITIZE MATCHES thread)
-    set_source_files_properties(src/base/parallel.cpp PROPERTIES
+    set_source_files_properties(src/base/parallel.cpp src/base/workers.cpp PROPERTIES
         COMPILE_OPTIONS -fno-sanitize=thread COMPILE_DEFINITIONS FERRY_THREAD_SANITIZER)
 endif()
 

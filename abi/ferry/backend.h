@@ -16,8 +16,9 @@ enum {
     FERRY_INTERFACE_RENDER = 1,
     FERRY_INTERFACE_PRESENT = 2,
     FERRY_INTERFACE_VULKAN = 4,
-    FERRY_INTERFACE_PARTS = 8,  /* The GPU's work is ordered by range, mip and layer, and not by whole resource. */
-    FERRY_INTERFACE_MEMORY = 16 /* See memory.h. */
+    FERRY_INTERFACE_PARTS = 8,   /* The GPU's work is ordered by range, mip and layer, and not by whole resource. */
+    FERRY_INTERFACE_MEMORY = 16, /* See memory.h. */
+    FERRY_INTERFACE_PROBE = 32   /* See probe.h. */
 };
 
 typedef struct ferry_backend_info {

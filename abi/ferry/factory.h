@@ -31,6 +31,10 @@ typedef struct ferry_config {
     ferry_bool debug_names;     /* Every object has a name in the driver; unnamed ones get a generated name. */
     uint32_t feature_count;
     const ferry_feature* features; /* Experimental features, which each backend defines for itself. */
+    /* The device need not keep shaders and draws within their buffers, which is faster on some GPUs. A stray index or
+     * address can then lose the device. A backend may ignore this, and an adopted device is as you created it. */
+    ferry_bool unchecked_access;
+    uint32_t reserved;
 } ferry_config;
 
 /* What ferry_device_create does about the adapter's shared device. */

@@ -9,7 +9,8 @@
 FERRY_BEGIN_C
 
 /* Submits what the fence needs, then waits. Returns FERRY_OK when it is done, FERRY_TIMEOUT,
- * FERRY_ERROR_SUBMIT_FAILED or FERRY_ERROR_DEVICE_LOST. [any thread] [waits for the fence] */
+ * FERRY_ERROR_SUBMIT_FAILED or FERRY_ERROR_DEVICE_LOST. Unless its timeout is zero, it is a cancellation point for
+ * pthread_cancel, and the only one in Ferry. [any thread] [waits for the fence] */
 FERRY_API ferry_result ferry_fence_wait(ferry_device device, ferry_fence fence, uint64_t timeout_ns);
 
 /* ferry_fence_wait with a timeout of zero. [any thread] [no wait] */

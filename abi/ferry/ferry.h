@@ -37,6 +37,7 @@
 #include <ferry/format.h>
 #include <ferry/memory.h>
 #include <ferry/present.h>
+#include <ferry/probe.h>
 #include <ferry/render.h>
 #include <ferry/resource.h>
 #include <ferry/stream.h>

@@ -7,6 +7,7 @@
 #include <ferry/plugin/memory.h>
 #include <ferry/plugin/parts.h>
 #include <ferry/plugin/present.h>
+#include <ferry/plugin/probe.h>
 #include <ferry/plugin/render.h>
 #include <ferry/plugin/upload.h>
 #include <ferry/plugin/vulkan.h>

@@ -84,7 +84,10 @@ Survey survey_backends(const GlobalOptions& global, const BackendRequest& reques
     } else if (std::getenv("FERRY_LOG") == nullptr) {
         set_log(FERRY_LOG_WARNING, log_to_terminal);
     }
-    if (!global.simulate.empty()) sim::activate(global.simulate, {.validation = validate});
+    if (!global.simulate.empty()) {
+        const std::string caveat = sim::activate(global.simulate, {.validation = validate}).caveat;
+        if (!caveat.empty()) log_to_terminal(nullptr, FERRY_LOG_WARNING, caveat.c_str());
+    }
     Survey survey{.probes = probe_backends(request.backend, std::chrono::seconds(request.probe_seconds)),
                   .simulated = !global.simulate.empty()};
     survey.adapters = merge_adapters(survey.probes);

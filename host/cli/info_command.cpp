@@ -34,6 +34,7 @@ std::vector<std::string> interface_names(const ferry_backend_info& backend) {
     if ((backend.interfaces & FERRY_INTERFACE_VULKAN) != 0) names.emplace_back("vulkan");
     if ((backend.interfaces & FERRY_INTERFACE_PARTS) != 0) names.emplace_back("parts");
     if ((backend.interfaces & FERRY_INTERFACE_MEMORY) != 0) names.emplace_back("memory");
+    if ((backend.interfaces & FERRY_INTERFACE_PROBE) != 0) names.emplace_back("probe");
     return names;
 }
 

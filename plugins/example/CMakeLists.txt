@@ -7,7 +7,7 @@ if(NOT TARGET ferry::abi)
 endif()
 find_package(Threads REQUIRED)
 
-ferry_add_plugin(example-plugin NAME example SOURCES device.c plugin.c queue.c resources.c transfers.c)
+ferry_add_plugin(example-plugin NAME example SOURCES device.c plugin.c probe.c queue.c resources.c transfers.c)
 target_compile_features(example-plugin PRIVATE c_std_11)
 target_link_libraries(example-plugin PRIVATE Threads::Threads)
 

@@ -31,7 +31,7 @@ static const char* first_setting(const ferry_config* config) {
     if (config->validation) return "validation";
     if (config->gpu_validation) return "gpu_validation";
     if (config->shader_instrumentation) return "shader_instrumentation";
-    if (config->breadcrumbs) return "breadcrumbs";
+    if (config->breadcrumbs > FERRY_BREADCRUMBS_MARKERS) return "breadcrumbs with context";
     if (config->fault_reporting) return "fault_reporting";
     if (config->debug_names) return "debug_names";
     return config->feature_count != 0 ? config->features[0].name : NULL;
@@ -50,7 +50,10 @@ ferry_result device_create(const ferry_plugin_device_desc* desc, ferry_plugin_de
     ferry_plugin_device* device = calloc(1, sizeof *device);
     if (!device) return fail(FERRY_ERROR_OUT_OF_MEMORY, "no memory for a device");
     device->staging_limit = desc->staging_limit;
+    device->breadcrumbs = desc->config->breadcrumbs != FERRY_BREADCRUMBS_OFF;
+    device->last_allowed = UINT64_MAX;
     device->counters.struct_size = sizeof device->counters;
+    device->probe.struct_size = sizeof device->probe;
 
     /* Timeouts must not jump with the time of day. */
     pthread_condattr_t attributes;
@@ -73,6 +76,7 @@ ferry_result device_create(const ferry_plugin_device_desc* desc, ferry_plugin_de
 void device_destroy(ferry_plugin_device* device) {
     pthread_mutex_lock(&device->mutex);
     device->stopping = true;
+    device->last_allowed = UINT64_MAX;
     pthread_cond_broadcast(&device->changed);
     pthread_mutex_unlock(&device->mutex);
     pthread_join(device->worker, NULL);
@@ -83,6 +87,7 @@ void device_get_info(ferry_plugin_device* device, ferry_device_info* info) {
     (void)device;
     const ferry_device_info limits = {
         FERRY_INIT(ferry_device_info),
+        .interfaces = FERRY_INTERFACE_PROBE,
         .max_buffer_size = UINT64_C(1) << 31U,
         .max_texture_size_2d = MAX_TEXTURE_SIZE,
         .max_texture_size_3d = 512,
@@ -108,17 +113,26 @@ void device_get_counters(ferry_plugin_device* device, ferry_counters* counters) 
     pthread_mutex_unlock(&device->mutex);
 }
 
-void device_lose(ferry_plugin_device* device, const char* reason) {
-    pthread_mutex_lock(&device->mutex);
-    if (!device->lost) snprintf(device->loss_reason, sizeof device->loss_reason, "%s", reason);
+void device_mark_lost(ferry_plugin_device* device, const char* reason) {
+    if (device->lost) return;
+    snprintf(device->loss_reason, sizeof device->loss_reason, "%s", reason);
+    if (device->breadcrumbs && device->first_job)
+        memcpy(device->first_unfinished, device->first_job->target->name, FERRY_NAME_SIZE);
     device->lost = true;
     pthread_cond_broadcast(&device->changed);
+}
+
+void device_lose(ferry_plugin_device* device, const char* reason) {
+    pthread_mutex_lock(&device->mutex);
+    device_mark_lost(device, reason);
     pthread_mutex_unlock(&device->mutex);
 }
 
-/* The reason no longer changes, so this needs no lock. */
+/* None of this changes any more, so it needs no lock. */
 void device_get_loss(ferry_plugin_device* device, ferry_loss_report* report) {
-    ferry_plugin_fill(report, &(ferry_loss_report){FERRY_INIT(ferry_loss_report), .reason = device->loss_reason});
+    ferry_plugin_fill(report, &(ferry_loss_report){FERRY_INIT(ferry_loss_report), .reason = device->loss_reason,
+                                                   .last_finished = device->last_finished,
+                                                   .first_unfinished = device->first_unfinished});
 }
 
 ferry_result device_status(const ferry_plugin_device* device) {

@@ -5,6 +5,7 @@
  *   queue.c       the worker, and fences
  *   resources.c   creating, destroying and mapping
  *   transfers.c   writes and copies
+ *   probe.c       what lets the conformance runner hold the worker and inject failures
  *
  * Jobs run in the order in which they were queued, and a fence is a job's number. One mutex guards a device and all
  * that is in it. Every wait is on its condition variable, so no thread waits with the lock held.
@@ -29,6 +30,7 @@ typedef struct block {
     ferry_plugin_fence last_write;
     ferry_plugin_fence last_use; /* Read or write. */
     unsigned char* bytes;
+    char name[FERRY_NAME_SIZE]; /* Its resource's, for breadcrumbs. */
 } block;
 
 /* Where rows of bytes lie. */
@@ -68,6 +70,14 @@ struct ferry_plugin_device {
     bool stopping;
     bool lost;
     char loss_reason[FERRY_NAME_SIZE];
+    bool breadcrumbs;
+    char last_finished[FERRY_NAME_SIZE];
+    char first_unfinished[FERRY_NAME_SIZE];
+
+    ferry_plugin_fence last_allowed; /* The worker starts no later job. */
+    ferry_probe_failure failure;
+    uint64_t failure_countdown;
+    ferry_probe_state probe;
 };
 
 struct ferry_plugin_buffer {
@@ -96,7 +106,8 @@ void device_get_adapter(ferry_plugin_device* device, ferry_adapter_info* adapter
 void device_get_counters(ferry_plugin_device* device, ferry_counters* counters);
 void device_lose(ferry_plugin_device* device, const char* reason);
 void device_get_loss(ferry_plugin_device* device, ferry_loss_report* report);
-/* FERRY_OK unless the device is lost. Needs the lock. */
+/* These two need the lock. The status is FERRY_OK unless the device is lost. */
+void device_mark_lost(ferry_plugin_device* device, const char* reason);
 ferry_result device_status(const ferry_plugin_device* device);
 
 /* queue.c */
@@ -114,7 +125,8 @@ ferry_result fence_join(ferry_plugin_device* device, const ferry_plugin_fence* f
 /* resources.c */
 
 /* These two need the lock. A new block holds zeros and has one reference. */
-ferry_result block_create(ferry_plugin_device* device, block_kind kind, uint64_t size, block** created);
+ferry_result block_create(ferry_plugin_device* device, block_kind kind, uint64_t size, const char* name,
+                          block** created);
 void block_release(ferry_plugin_device* device, block* memory);
 ferry_result buffer_create(ferry_plugin_device* device, const ferry_buffer_desc* desc, ferry_plugin_buffer** buffer,
                            ferry_plugin_fence* fence);
@@ -137,6 +149,14 @@ ferry_result buffer_write(ferry_plugin_device* device, ferry_plugin_buffer* buff
 ferry_result texture_write(ferry_plugin_device* device, ferry_plugin_texture* texture, const ferry_region* region,
                            const void* data, uint32_t flags, ferry_plugin_fence* fence);
 ferry_result copy(ferry_plugin_device* device, const ferry_plugin_copy* desc, ferry_plugin_fence* fence);
+
+/* probe.c */
+
+void probe_hold(ferry_plugin_device* device, ferry_bool held, ferry_plugin_fence passing);
+void probe_fail(ferry_plugin_device* device, ferry_probe_failure failure, uint64_t nth);
+void probe_get_state(ferry_plugin_device* device, ferry_probe_state* state);
+/* Whether this allocation or submit is the one to fail. Needs the lock. */
+bool probe_injects(ferry_plugin_device* device, ferry_probe_failure failure);
 
 static inline uint64_t divide_up(uint64_t value, uint64_t divisor) {
     return (value + divisor - 1) / divisor;

@@ -43,9 +43,17 @@ static const ferry_fence_interface fence_table = {
     .join = fence_join,
 };
 
+static const ferry_probe_interface probe_table = {
+    FERRY_INIT(ferry_probe_interface),
+    .hold = probe_hold,
+    .fail = probe_fail,
+    .get_state = probe_get_state,
+};
+
 static const void* get_interface(const char* id) {
     if (strcmp(id, FERRY_UPLOAD_INTERFACE) == 0) return &upload_table;
     if (strcmp(id, FERRY_FENCE_INTERFACE) == 0) return &fence_table;
+    if (strcmp(id, FERRY_PROBE_INTERFACE) == 0) return &probe_table;
     return NULL;
 }
 

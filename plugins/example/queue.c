@@ -19,7 +19,7 @@ void* queue_run(void* argument) {
     pthread_mutex_lock(&device->mutex);
     while (device->first_job || !device->stopping) {
         job* work = device->first_job;
-        if (!work) {
+        if (!work || (device->finished >= device->last_allowed && !device->lost)) {
             pthread_cond_wait(&device->changed, &device->mutex);
             continue;
         }
@@ -29,7 +29,10 @@ void* queue_run(void* argument) {
             copy_rows(work->target->bytes, work->to, work->source->bytes, work->from, work->size);
             pthread_mutex_lock(&device->mutex);
         }
-        if (!device->lost) ++device->finished;
+        if (!device->lost) {
+            ++device->finished;
+            if (device->breadcrumbs) memcpy(device->last_finished, work->target->name, FERRY_NAME_SIZE);
+        }
         device->first_job = work->next;
         block_release(device, work->source);
         block_release(device, work->target);
@@ -42,6 +45,10 @@ void* queue_run(void* argument) {
 
 ferry_result queue_push(ferry_plugin_device* device, job work, ferry_plugin_fence* fence) {
     if (device->lost) return device_status(device);
+    if (probe_injects(device, FERRY_PROBE_SUBMIT)) {
+        device_mark_lost(device, "a submit failed");
+        return fail(FERRY_ERROR_SUBMIT_FAILED, "the worker refused a job, and the device is lost");
+    }
     job* queued = malloc(sizeof *queued);
     if (!queued) return fail(FERRY_ERROR_OUT_OF_MEMORY, "no memory to queue a copy");
     *queued = work;
@@ -71,9 +78,11 @@ ferry_result queue_wait(ferry_plugin_device* device, ferry_plugin_fence fence, u
     if (device->finished < fence && !device->lost && timeout_ns != 0) {
         const struct timespec deadline = deadline_after(timeout_ns);
         ++device->counters.cpu_waits;
+        ++device->probe.waiting_threads;
         while (device->finished < fence && !device->lost) {
             if (pthread_cond_timedwait(&device->changed, &device->mutex, &deadline) == ETIMEDOUT) break;
         }
+        --device->probe.waiting_threads;
     }
     if (device->finished >= fence) return FERRY_OK;
     return device->lost ? device_status(device) : FERRY_TIMEOUT;

@@ -1,20 +1,24 @@
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "example.h"
 
 /* malloc is this backend's sub-allocator and there is no driver below it, so `driver_allocations` stays zero. */
-ferry_result block_create(ferry_plugin_device* device, block_kind kind, uint64_t size, block** created) {
+ferry_result block_create(ferry_plugin_device* device, block_kind kind, uint64_t size, const char* name,
+                          block** created) {
     if (device->lost) return device_status(device);
     block* memory = malloc(sizeof *memory);
-    unsigned char* bytes = calloc(1, size);
+    unsigned char* bytes = probe_injects(device, FERRY_PROBE_ALLOCATION) ? NULL : calloc(1, size);
     if (!memory || !bytes) {
         free(memory);
         free(bytes);
         return fail(FERRY_ERROR_OUT_OF_MEMORY, "cannot allocate %" PRIu64 " bytes", size);
     }
     *memory = (block){.kind = kind, .size = size, .references = 1, .bytes = bytes};
+    if (device->breadcrumbs) snprintf(memory->name, sizeof memory->name, "%s", name);
     *created = memory;
+    ++device->probe.live_objects;
 
     ferry_counters* counters = &device->counters;
     counters->memory_bytes += size;
@@ -28,6 +32,7 @@ ferry_result block_create(ferry_plugin_device* device, block_kind kind, uint64_t
 
 void block_release(ferry_plugin_device* device, block* memory) {
     if (--memory->references != 0) return;
+    --device->probe.live_objects;
     device->counters.memory_bytes -= memory->size;
     if (memory->kind == BLOCK_STAGING) device->counters.staging_in_use = device->counters.staging_bytes -= memory->size;
     free(memory->bytes);
@@ -35,11 +40,11 @@ void block_release(ferry_plugin_device* device, block* memory) {
 }
 
 /* Needs the lock. */
-static ferry_result buffer_allocate(ferry_plugin_device* device, block_kind kind, uint64_t size,
+static ferry_result buffer_allocate(ferry_plugin_device* device, block_kind kind, uint64_t size, const char* name,
                                     ferry_plugin_buffer** buffer) {
     ferry_plugin_buffer* made = malloc(sizeof *made);
     if (!made) return fail(FERRY_ERROR_OUT_OF_MEMORY, "no memory for a buffer");
-    const ferry_result result = block_create(device, kind, size, &made->memory);
+    const ferry_result result = block_create(device, kind, size, name, &made->memory);
     if (result == FERRY_OK) {
         *buffer = made;
     } else {
@@ -52,7 +57,7 @@ ferry_result buffer_create(ferry_plugin_device* device, const ferry_buffer_desc*
                            ferry_plugin_fence* fence) {
     *fence = 0;
     pthread_mutex_lock(&device->mutex);
-    const ferry_result result = buffer_allocate(device, BLOCK_RESOURCE, desc->size, buffer);
+    const ferry_result result = buffer_allocate(device, BLOCK_RESOURCE, desc->size, desc->name, buffer);
     pthread_mutex_unlock(&device->mutex);
     return result;
 }
@@ -98,7 +103,7 @@ ferry_result reserve(ferry_plugin_device* device, uint64_t size, uint32_t flags,
         result = can_wait ? queue_wait(device, device->finished + 1, FERRY_FOREVER)
                           : fail(FERRY_WOULD_BLOCK, "staging has no room for %" PRIu64 " bytes", size);
     }
-    if (result == FERRY_OK) result = buffer_allocate(device, BLOCK_STAGING, size, buffer);
+    if (result == FERRY_OK) result = buffer_allocate(device, BLOCK_STAGING, size, "", buffer);
     if (result == FERRY_OK) *data = (*buffer)->memory->bytes;
     pthread_mutex_unlock(&device->mutex);
     return result;
@@ -141,7 +146,7 @@ ferry_result texture_create(ferry_plugin_device* device, const ferry_texture_des
 
     *fence = 0;
     pthread_mutex_lock(&device->mutex);
-    const ferry_result result = block_create(device, BLOCK_RESOURCE, size, &made->memory);
+    const ferry_result result = block_create(device, BLOCK_RESOURCE, size, desc->name, &made->memory);
     pthread_mutex_unlock(&device->mutex);
     if (result == FERRY_OK) {
         *texture = made;

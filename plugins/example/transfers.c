@@ -37,7 +37,7 @@ static uint64_t upload_bytes(const upload* piece) {
 static ferry_result stage(ferry_plugin_device* device, const upload* piece, ferry_plugin_fence* fence) {
     const layout tight = {0, piece->size.row_bytes, piece->size.row_bytes * piece->size.rows};
     job work = {.target = piece->target, .from = tight, .to = piece->to, .size = piece->size};
-    ferry_result result = block_create(device, BLOCK_STAGING, upload_bytes(piece), &work.source);
+    ferry_result result = block_create(device, BLOCK_STAGING, upload_bytes(piece), "", &work.source);
     if (result != FERRY_OK) return result;
     copy_rows(work.source->bytes, tight, piece->data, piece->from, piece->size);
     result = queue_push(device, work, fence);

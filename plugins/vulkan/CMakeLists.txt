@@ -6,7 +6,7 @@ add_library(ferry-vulkan STATIC
     driver/formats.cpp
     driver/functions.cpp
     driver/instance.cpp
-    error.cpp
+    error.cpp platform.cpp
     memory/block_pool.cpp
     memory/byte_copy.cpp
     memory/heaps.cpp

@@ -64,6 +64,21 @@ inline bool wayland_is_reachable() {
            std::getenv("WAYLAND_SOCKET") != nullptr;
 }
 
+/// Whether the process may write all of those bytes. False if it cannot tell.
+bool is_writable(const std::byte* bytes, size_t size);
+
+/// While it lives, a request to cancel this thread stays pending.
+class CancellationPutOff {
+public:
+    CancellationPutOff() { pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &before_); }
+    CancellationPutOff(const CancellationPutOff&) = delete;
+    CancellationPutOff& operator=(const CancellationPutOff&) = delete;
+    ~CancellationPutOff() { pthread_setcancelstate(before_, nullptr); }
+
+private:
+    int before_ = PTHREAD_CANCEL_ENABLE;
+};
+
 inline size_t page_size() {
     return static_cast<size_t>(sysconf(_SC_PAGESIZE));
 }

@@ -28,7 +28,7 @@ function(ferry_add_cli_test name)
         LABELS cli ${ARGN})
 endfunction()
 
-foreach(name usage info upload view gltf x11 wayland)
+foreach(name usage info reports upload view gltf x11 wayland)
     ferry_add_cli_test(${name})
 endforeach()
 foreach(name real_files same_pixels)

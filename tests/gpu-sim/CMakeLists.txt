@@ -1,5 +1,6 @@
 # gpu-sim: a Vulkan layer that makes the real driver behave like another adapter.
 
+find_package(Boost REQUIRED)
 find_package(Vulkan REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 
@@ -22,22 +23,30 @@ foreach(path IN LISTS sim_profiles)
 endforeach()
 file(CONFIGURE OUTPUT builtin_profiles.inc CONTENT "@sim_builtins@" @ONLY)
 
-add_library(ferry-sim-profile STATIC control/profile.cpp control/profile_source.cpp)
+include(feature_structures.cmake)
+ferry_list_feature_structures(feature_structures.inc)
+
+add_library(ferry-sim-profile STATIC
+    control/document.cpp control/profile.cpp control/profile_source.cpp control/reports.cpp)
 target_include_directories(ferry-sim-profile PUBLIC control include PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(ferry-sim-profile PRIVATE nlohmann_json::nlohmann_json)
 
 add_library(ferry-sim-layer MODULE
     layer/adapter.cpp
     layer/barriers.cpp
+    layer/buffer.cpp
+    layer/cache.cpp
     layer/chain.cpp
     layer/commands.cpp
     layer/control_api.cpp
     layer/copies.cpp
     layer/device.cpp
     layer/image.cpp
+    layer/imports.cpp
     layer/instance.cpp
     layer/memory.cpp
     layer/objects.cpp
+    layer/offer.cpp
     layer/queues.cpp
     layer/read_trap.cpp
     layer/record.cpp
@@ -46,7 +55,8 @@ add_library(ferry-sim-layer MODULE
     layer/settings.cpp
     layer/swapchain.cpp
     layer/sync.cpp)
-target_link_libraries(ferry-sim-layer PRIVATE ferry-sim-profile Vulkan::Headers Threads::Threads)
+target_link_libraries(ferry-sim-layer PRIVATE ferry-sim-profile Boost::headers Vulkan::Headers Threads::Threads)
+target_include_directories(ferry-sim-layer PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_compile_definitions(ferry-sim-layer PRIVATE VK_NO_PROTOTYPES)
 # Device records outlive the last VkInstance, with which the loader closes the library.
 target_link_options(ferry-sim-layer PRIVATE "LINKER:-z,nodelete"
@@ -69,7 +79,8 @@ endif()
 
 if(FERRY_BUILD_TESTS)
     ferry_add_test_program(gpu-sim-tests
-        SOURCES tests/activation_test.cpp tests/adapter_test.cpp tests/failure_test.cpp tests/gpu.cpp
+        SOURCES tests/activation_test.cpp tests/adapter_test.cpp tests/buffer_test.cpp tests/offer_test.cpp
+                tests/failure_test.cpp tests/gpu.cpp
                 tests/image_test.cpp tests/memory_test.cpp tests/profile_test.cpp tests/queue_test.cpp
                 tests/swapchain_test.cpp
         LIBRARIES ferry-sim-control Vulkan::Vulkan ${CMAKE_DL_LIBS})

@@ -102,7 +102,8 @@ typedef struct ferry_plugin {
     ferry_result (*device_create)(const ferry_plugin_device_desc* desc, ferry_plugin_device** device);
     /* Waits for the device's work, and works on a lost device. No thread of the device may outlive it. */
     void (*device_destroy)(ferry_plugin_device* device);
-    /* The limits, and the interfaces that work on this device. The host fills in the rest. */
+    /* The limits, and the interfaces that work on this device. The host fills in the rest. Buffers of 64 MiB and 2D
+     * textures of 4096 texels a side must be within the limits. */
     void (*device_get_info)(ferry_plugin_device* device, ferry_device_info* info);
     void (*device_get_adapter)(ferry_plugin_device* device, ferry_adapter_info* adapter);
     /* All but `resources` and `import_fallbacks`. */

@@ -41,7 +41,7 @@ typedef struct ferry_upload_interface {
     /* Unfinished work may still use it: recycle its memory after that work. */
     void (*buffer_destroy)(ferry_plugin_device* device, ferry_plugin_buffer* buffer);
     /* `size` is not zero. The flags are FERRY_NO_WAIT and those of the `parts` interface. May wait for the oldest work
-     * at the staging limit. */
+     * at the staging limit. With FERRY_NO_WAIT, this is the one slot that may run while its thread can be cancelled. */
     ferry_result (*buffer_write)(ferry_plugin_device* device, ferry_plugin_buffer* buffer, uint64_t offset,
                                  const void* data, uint64_t size, uint32_t flags, ferry_plugin_fence* fence);
     /* Waits for the buffer's writers, and with FERRY_MAP_WRITE for its readers, then gives the address of `offset`.

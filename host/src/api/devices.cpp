@@ -103,10 +103,17 @@ ferry_result ferry_device_lose(ferry_device device, const char* reason) {
     });
 }
 
+// This is the library's one cancellation point, where no frame of its own has anything to undo.
 ferry_result ferry_fence_wait(ferry_device device, ferry_fence fence, uint64_t timeout_ns) {
-    return with_device<Occasion::Frame>(device, [&](Device& owner) {
-        return done_or_timeout(owner.wait(owner.resolve(fence), timeout_ns), "the fence is not done yet");
-    });
+    constexpr uint64_t kSliceNs = 1'000'000'000;
+    for (uint64_t left = timeout_ns;; left -= left != FERRY_FOREVER ? kSliceNs : 0) {
+        if (left != 0) pthread_testcancel();
+        const ferry_result result = with_device<Occasion::Frame>(device, [&](Device& owner) {
+            return done_or_timeout(owner.wait(owner.resolve(fence), std::min(left, kSliceNs)),
+                                   "the fence is not done yet");
+        });
+        if (result != FERRY_TIMEOUT || left <= kSliceNs) return result;
+    }
 }
 
 ferry_result ferry_fence_poll(ferry_device device, ferry_fence fence) {

@@ -100,6 +100,9 @@ ferry_result ferry_buffer_destroy(ferry_device device, ferry_buffer buffer) {
         if (pinned->origin == BufferOrigin::Arena) invalid("{} belongs to an arena, and goes with it", pinned->label());
         pinned.retire(buffer.id);
         end_shortcuts(*pinned);
+        // What was written through a mapping must leave the CPU's cache before the memory goes to another buffer.
+        if (const uint32_t access = pinned->mapped_access.exchange(0); access != 0)
+            owner.tables.upload.buffer_unmap(owner.native(), pinned->native.get(), 0, pinned->size, access);
         owner.streamer.cancel_all_for(*pinned);
     });
 }

@@ -10,6 +10,8 @@
 #include <string>
 #include <type_traits>
 
+#include "base/guest.hpp"
+
 namespace ferry::host {
 
 /// Copies cross threads and share the message. std::runtime_error would count them where ThreadSanitizer cannot see.
@@ -75,9 +77,9 @@ decltype(auto) about(Subject subject, Body body) {
     }
 }
 
-/// Runs the body of an exported function, which returns a result or nothing.
+/// Runs `body`, which returns a result or nothing, and turns an exception into a result and a message.
 template <typename Body>
-ferry_result guarded(Body body) noexcept {
+ferry_result catching(Body body) noexcept {
     try {
         if constexpr (std::is_void_v<decltype(body())>) {
             body();
@@ -88,6 +90,13 @@ ferry_result guarded(Body body) noexcept {
     } catch (...) {
         return report_exception();
     }
+}
+
+/// Runs the body of an exported function.
+template <typename Body>
+ferry_result guarded(Body body) noexcept {
+    const CancellationPutOff until_return;
+    return catching(body);
 }
 
 } // namespace ferry::host

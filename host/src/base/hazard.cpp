@@ -18,10 +18,16 @@ void return_cells(void* /*unused*/) {
     }
 }
 
+// The threads that made the other announcements do not exist in a forked child.
+void forget_other_threads() {
+    for (HazardCell* cell = all_cells; cell != nullptr; cell = cell->next) cell->object = nullptr;
+}
+
 // A key's destructor runs after those of thread_local objects, which may still call Ferry. Registering for barriers is
 // quick only while the process has one thread, which it mostly has when libraries load.
 [[gnu::constructor]] void prepare_hazards() {
     pthread_key_create(&thread_exit_key, return_cells);
+    pthread_atfork(nullptr, nullptr, forget_other_threads);
     remote_barriers_work = register_for_remote_barriers();
 }
 

@@ -43,7 +43,7 @@ struct ProcessLog {
             logger->warn("FERRY_LOG must be off, error, warning, info or debug; using warning");
     }
 
-    std::mutex mutex;
+    ProcessMutex mutex;
     Logger logger;
 };
 

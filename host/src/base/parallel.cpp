@@ -3,6 +3,8 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 
+#include "base/workers.hpp"
+
 // ThreadSanitizer cannot see into libtbb. So this file is built without it, and tells it of the fork and the join; the
 // bodies stay fully checked.
 #ifdef FERRY_THREAD_SANITIZER
@@ -19,7 +21,7 @@ namespace ferry::host {
 void run_in_parallel(uint64_t count, void (*body)(void* context, uint64_t begin, uint64_t end),
                      void* context) noexcept {
     if (count == 0) return;
-    if (count == 1) return body(context, 0, count);
+    if (count == 1 || !workers_are_ready()) return body(context, 0, count);
     char fork = 0;
     char join = 0;
     FERRY_PUBLISH(&fork);

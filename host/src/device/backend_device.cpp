@@ -3,13 +3,14 @@
 #include <bit>
 #include <bitset>
 
+#include "base/guest.hpp"
 #include "base/text.hpp"
 #include "upload/formats.hpp"
 
 namespace ferry::host {
 namespace {
 
-std::mutex identity_mutex;
+ProcessMutex identity_mutex;
 std::bitset<UINT16_MAX + 1> identities_in_use{1}; // Zero is Identity::None.
 uint16_t last_identity = 0;
 
@@ -42,13 +43,16 @@ BackendDevice::BackendDevice(const DeviceRecipe& recipe)
     : module(recipe.offer.module),
       tables(module->tables),
       config(recipe.config),
+      adopted(recipe.adopted != nullptr),
       native_(nullptr, tables.plugin.device_destroy),
       chosen_(recipe.offer.adapter) {
     device_log->add(recipe.logger);
+    if (tables.plugin.abi_version < FERRY_MAKE_VERSION(1U, 1U, 0U)) plugin_config_.unchecked_access = 0;
     const ferry_plugin_device_desc desc{FERRY_INIT(ferry_plugin_device_desc), .adapter_uuid = chosen_.uuid,
-                                        .config = &config.view(), .staging_limit = recipe.staging_limit,
+                                        .config = &plugin_config_, .staging_limit = recipe.staging_limit,
                                         .host_device = device_log.get()};
     ferry_plugin_device* made = nullptr;
+    const SignalsBlocked inherited; // By the plugin's threads, and the driver's.
     about([this] { return fmt::format("create a device with {}", module->name); },
           [&] {
               check(recipe.adopted != nullptr ? tables.vulkan.adopt(&desc, recipe.adopted, &made)
@@ -94,7 +98,7 @@ const ferry_format_info& BackendDevice::format(ferry_format id) const {
 
 void BackendDevice::require(uint32_t interface) const {
     if (has(interface)) return;
-    constexpr std::array kNames{"render", "present", "vulkan", "parts", "memory"};
+    constexpr std::array kNames{"render", "present", "vulkan", "parts", "memory", "probe"};
     const char* name = kNames.at(static_cast<size_t>(std::countr_zero(interface)));
     if (!has_any(module->interfaces, interface))
         fail(FERRY_ERROR_UNSUPPORTED, "{} has no {} interface", module->name, name);

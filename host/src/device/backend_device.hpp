@@ -40,6 +40,7 @@ public:
     const ModuleRef module;
     const Tables& tables;
     const Config config;
+    const bool adopted; ///< The application owns the graphics API's device.
     const std::shared_ptr<DeviceLog> device_log = std::make_shared<DeviceLog>();
     const IdentityLease identity;
     ferry_device_info info{FERRY_INIT(ferry_device_info)};
@@ -80,6 +81,7 @@ public:
     [[nodiscard]] bool wait(ferry_plugin_fence fence, uint64_t timeout_ns) const;
 
 private:
+    ferry_config plugin_config_ = config.view(); ///< Without what is newer than the plugin.
     std::unique_ptr<ferry_plugin_device, void (*)(ferry_plugin_device*)> native_;
     const ferry_adapter_info chosen_;
     std::vector<ferry_format_info> formats_;

@@ -9,7 +9,7 @@ namespace ferry::host {
 Config::Config(const ferry_config* given) : view_(read_desc(given, "config")) {
     constexpr uint32_t kMostFeatures = 64;
     for (ferry_bool* setting : {&view_.validation, &view_.gpu_validation, &view_.shader_instrumentation,
-                                &view_.fault_reporting, &view_.debug_names}) {
+                                &view_.fault_reporting, &view_.debug_names, &view_.unchecked_access}) {
         *setting = *setting != 0;
     }
     check_at_most(view_.breadcrumbs, FERRY_BREADCRUMBS_CONTEXT, "breadcrumbs");
@@ -66,6 +66,7 @@ std::vector<std::string> Config::shortfalls(const Config& wanted) const {
     compare("shader_instrumentation", &ferry_config::shader_instrumentation, true);
     compare("breadcrumbs", &ferry_config::breadcrumbs, false);
     compare("fault_reporting", &ferry_config::fault_reporting, false);
+    if (view_.unchecked_access > wanted.view_.unchecked_access) found.emplace_back("unchecked_access is on");
     for (const Feature& feature : wanted.features_->owned) {
         if (find(feature.name) == nullptr) found.push_back(fmt::format("the feature \"{}\" is off", feature.name));
     }

@@ -7,14 +7,47 @@
 namespace ferry::host {
 namespace {
 
-std::mutex slots_mutex;
+ProcessMutex slots_mutex;
 uint64_t handles_opened = 0;
+
+// The threads of the parent's devices are gone, the driver's among them, so not even destroying one could end.
+void disown_devices() {
+    for (HolderSlot& slot : holder_slots) {
+        if (slot.handle != 0) slot.inherited = slot.handle.exchange(0);
+    }
+    ++shortcut_epoch;
+    GlobalState::disown_shared_devices();
+}
+
+[[gnu::constructor]] void disown_devices_at_forks() {
+    pthread_atfork(nullptr, nullptr, disown_devices);
+}
+
+// The static objects of drivers and layers are about to go, so no thread may be working in them.
+void quieten_devices() {
+    constexpr uint64_t kLongestWaitNs = 1'000'000'000;
+    const Deadline deadline(kLongestWaitNs);
+    for (const HolderSlot& slot : holder_slots) {
+        if (slot.handle == 0) continue;
+        guarded([&] {
+            const DeviceCall call({slot.handle});
+            Device& device = call.device();
+            device.streamer.park(deadline);
+            // The application may have destroyed the device that it lent us.
+            if (device.adopted) return;
+            ferry_plugin_fence all = 0;
+            device.flush(&all, deadline.left());
+            static_cast<void>(device.wait(all, deadline.left()));
+        });
+    }
+}
 
 } // namespace
 
 std::array<HolderSlot, kMostDeviceHandles> holder_slots;
 
 ferry_device open_handle(Holder holder) {
+    set_exit_handler(quieten_devices);
     const std::lock_guard lock(slots_mutex);
     for (size_t index = 0; index < holder_slots.size(); ++index) {
         HolderSlot& slot = holder_slots[index];
@@ -50,6 +83,13 @@ void close_handle(ferry_device device) {
     const std::shared_ptr<DeviceLog> device_log = holder->device->device_log;
     GlobalState::instance().release(std::move(holder->device));
     device_log->remove(holder->logger);
+}
+
+void DeviceCall::reject(ferry_device device) const {
+    if (device.id != 0 && device.id == slot_.inherited) {
+        fail(FERRY_ERROR_INVALID_HANDLE, "the device belongs to the process that forked this one; create a new device");
+    }
+    reject_handle(device.id, handle_prefix(Identity::None, Kind::Device));
 }
 
 void DeviceCall::tell_of_loss(ferry_device device) {

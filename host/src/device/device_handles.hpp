@@ -18,6 +18,7 @@ struct Holder {
 struct HolderSlot {
     std::atomic<uint64_t> handle{0};
     Holder* holder = nullptr;
+    uint64_t inherited = 0; ///< The handle that it had before a fork. Such a slot is never used again.
     std::atomic<bool> told_of_loss{false};
     std::atomic<uint64_t> memory_warnings_told{0};
     std::atomic<bool> telling_of_memory{false};
@@ -34,8 +35,7 @@ void close_handle(ferry_device device);
 class DeviceCall {
 public:
     explicit DeviceCall(ferry_device device) : slot_(holder_slots[device.id % kMostDeviceHandles]), hazard_(&slot_) {
-        if (device.id == 0 || slot_.handle.load() != device.id)
-            reject_handle(device.id, handle_prefix(Identity::None, Kind::Device));
+        if (device.id == 0 || slot_.handle.load() != device.id) reject(device);
     }
 
     [[nodiscard]] Device& device() const { return *slot_.holder->device; }
@@ -48,6 +48,7 @@ public:
     }
 
 private:
+    [[noreturn, gnu::cold]] void reject(ferry_device device) const;
     void run_memory_callback(ferry_device device);
 
     HolderSlot& slot_;
@@ -62,7 +63,7 @@ template <Occasion kOccasion = Occasion::None, typename Body>
 ferry_result with_device(ferry_device device, Body body) noexcept {
     return guarded([&] {
         DeviceCall call(device);
-        const ferry_result result = guarded([&] { return body(call.device()); });
+        const ferry_result result = catching([&] { return body(call.device()); });
         if (result == FERRY_ERROR_DEVICE_LOST || result == FERRY_ERROR_SUBMIT_FAILED) {
             call.tell_of_loss(device);
         } else if constexpr (kOccasion != Occasion::None) {

@@ -9,6 +9,8 @@ namespace ferry::host {
 class GlobalState {
 public:
     static GlobalState& instance();
+    /// For a forked child, which has one thread. It keeps the configuration.
+    static void disown_shared_devices() { instance().shared_.clear(); }
 
     Config config();
     /// The global plugin's file, if there is one and it is that backend. An empty name matches any.
@@ -36,7 +38,7 @@ private:
     std::shared_ptr<Device> create_shared(DeviceRecipe& recipe);
     void set_module(const Module& module);
 
-    std::mutex mutex_;
+    ProcessMutex mutex_;
     Config config_;
     std::string module_name_;
     std::string module_path_;

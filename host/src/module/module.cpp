@@ -138,6 +138,9 @@ void Module::read_interfaces() {
     if (auto& table = tables.memory; fetch(table, FERRY_MEMORY_INTERFACE, FERRY_INTERFACE_MEMORY)) {
         require_slots("memory", {FERRY_SLOT(list_heaps), FERRY_SLOT(get_placement), FERRY_SLOT(count_warnings)});
     }
+    if (auto& table = tables.probe; fetch(table, FERRY_PROBE_INTERFACE, FERRY_INTERFACE_PROBE)) {
+        require_slots("probe", {FERRY_SLOT(hold), FERRY_SLOT(fail), FERRY_SLOT(get_state)});
+    }
     if (auto& table = tables.render; fetch(table, FERRY_RENDER_INTERFACE, FERRY_INTERFACE_RENDER)) {
         require_slots("render", {FERRY_SLOT(sampler_create), FERRY_SLOT(sampler_destroy), FERRY_SLOT(pipeline_create),
                                  FERRY_SLOT(pipeline_destroy), FERRY_SLOT(submit), FERRY_SLOT(cache_save),

@@ -19,6 +19,7 @@ struct Tables {
     ferry_fence_interface fence{};
     ferry_parts_interface parts{};
     ferry_memory_interface memory{};
+    ferry_probe_interface probe{};
     ferry_render_interface render{};
     ferry_present_interface present{};
     ferry_vulkan_interface vulkan{};

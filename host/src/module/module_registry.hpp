@@ -1,7 +1,9 @@
 #pragma once
 
 #include <mutex>
+
 #include <vector>
+#include "base/guest.hpp"
 
 #include "module/module.hpp"
 
@@ -21,7 +23,7 @@ private:
     ModuleRegistry();
 
     /// A module gains its first user only under this lock, so one with no users stays so while it is held.
-    std::mutex mutex_;
+    ProcessMutex mutex_;
     std::vector<std::unique_ptr<Module>> modules_;
     std::atomic<bool> keep_;
 };

@@ -1,5 +1,7 @@
 #include "upload/streamer.hpp"
 
+#include <bit>
+
 namespace ferry::host {
 namespace {
 
@@ -24,13 +26,31 @@ Streamer::~Streamer() {
     if (thread_.joinable()) thread_.join();
 }
 
+void Streamer::start_thread() {
+    const SignalsBlocked inherited;
+    try {
+        thread_ = std::thread([this] { run(); });
+    } catch (const std::system_error& error) {
+        fail(FERRY_ERROR_OUT_OF_MEMORY, "the streaming thread cannot be started ({}); write the data instead",
+             error.code().message());
+    }
+}
+
+void Streamer::park(const Deadline& deadline) {
+    Lock lock(mutex_);
+    exiting_ = true;
+    work_.notify_one();
+    if (!thread_.joinable() || is_own_thread()) return;
+    progress_.wait_for(lock, std::chrono::nanoseconds(deadline.left()), [this] { return parked_; });
+}
+
 void Streamer::enqueue(std::unique_ptr<Stream> stream, ferry_stream* handle) {
     Stream& queued = *stream;
     queued.priority = queued.desc.priority;
     queued.handle = streams_.emplace(std::move(stream));
     try {
         const Lock lock(mutex_);
-        if (!thread_.joinable()) thread_ = std::thread([this] { run(); });
+        if (!thread_.joinable()) start_thread();
         queued.serial = ++last_serial_;
         std::set<uint64_t> serial{queued.serial};
         queue_.add(queued);
@@ -203,7 +223,10 @@ bool Streamer::await_callbacks(uint64_t mark, const Deadline& deadline) {
     while (!unended_.empty() && *unended_.begin() <= mark) {
         const uint64_t left = deadline.left();
         if (left == 0) return false;
+        ++awaiters_;
+        if (parked_) work_.notify_one();
         progress_.wait_for(lock, std::chrono::nanoseconds(std::min(left, kLongestSleepNs)));
+        --awaiters_;
     }
     return true;
 }
@@ -262,7 +285,7 @@ Streamer::Landings::iterator Streamer::land_some(Lock& lock, Landings::iterator 
 bool Streamer::upload_some(Lock& lock) {
     ++round_;
     bool put_off = false;
-    for (uint32_t pieces = 0; pieces < kPiecesBetweenPolls && !stopping_; ++pieces) {
+    for (uint32_t pieces = 0; pieces < kPiecesBetweenPolls && !stopping_ && !exiting_; ++pieces) {
         Stream* stream = next_within_budget();
         if (stream == nullptr) return !put_off;
         // Charged up front, so that a piece under way is not counted against the next frame.
@@ -289,12 +312,20 @@ void Streamer::run() {
     run_in_background();
     Lock lock(mutex_);
     while (!stopping_) {
+        parked_ = should_park();
+        if (parked_) {
+            progress_.notify_all();
+            work_.wait(lock);
+            continue;
+        }
         const bool had_room = upload_some(lock);
         // The oldest are the likeliest to be done. The rest get their turn too, since they may be on another queue.
         if (const auto rest = land_some(lock, landings_.begin(), 0); rest != landings_.end())
             resume_ = land_some(lock, resume_ != landings_.end() ? resume_ : rest, 0);
-        if (stopping_ || (had_room && next_within_budget() != nullptr)) continue;
-        if (had_room && landings_.empty()) {
+        // Drivers and layers make static objects as they first do each kind of work.
+        if (std::has_single_bit(round_) && !exiting_) renew_exit_handler();
+        if (stopping_ || should_park() || (had_room && !exiting_ && next_within_budget() != nullptr)) continue;
+        if (had_room && landings_.empty() && !exiting_) {
             work_.wait(lock);
         } else {
             work_.wait_for(lock, had_room ? kPollInterval : kRetryInterval);

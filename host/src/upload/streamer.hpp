@@ -29,6 +29,9 @@ public:
     }
     void set_budget(uint64_t bytes);
 
+    /// For the process's exit: from now on the streaming thread works only while someone waits for its callbacks.
+    void park(const Deadline& deadline);
+
     /// Uploads, on this thread, what is queued for the part now. Returns false if that could not be done in time.
     bool pull(const Resource& resource, Part part, uint64_t timeout_ns);
     /// The same for everything. Returns a mark for `await_callbacks`, or nothing.
@@ -49,6 +52,8 @@ private:
     };
     using Landings = std::list<Landing>;
 
+    void start_thread();
+    [[nodiscard]] bool should_park() const { return exiting_ && awaiters_ == 0 && !stopping_; }
     void await_hand();
     Stream* next_within_budget();
     [[nodiscard]] uint64_t largest_piece(const Stream& stream) const;
@@ -82,6 +87,9 @@ private:
     const Resource* in_hand_ = nullptr; ///< What the streaming thread is writing to just now.
     std::atomic<bool> in_hand_destroyed_{false};
     uint64_t round_ = 0;
+    uint32_t awaiters_ = 0;
+    bool exiting_ = false;
+    bool parked_ = false;
     bool stopping_ = false;
     std::atomic<std::thread::id> thread_id_;
     std::thread thread_;

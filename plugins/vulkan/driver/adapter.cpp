@@ -27,9 +27,9 @@ Adapter::Adapter(const Instance& instance, VkPhysicalDevice physical) : handle(p
 
     const auto extensions = enumerate<VkExtensionProperties>(fn.EnumerateDeviceExtensionProperties, handle, nullptr);
     for (const VkExtensionProperties& extension : extensions) features.add_extension(extension.extensionName);
-    portability_subset = has_extension(extensions, "VK_KHR_portability_subset");
-    if (api_version >= VK_API_VERSION_1_2) {
-        query_properties();
+    if (api_version >= VK_API_VERSION_1_1) {
+        query_properties(api_version >= VK_API_VERSION_1_2 ||
+                         has_extension(extensions, VK_KHR_DRIVER_PROPERTIES_EXTENSION_NAME));
         query_features();
     } else {
         // An adapter that is too old is still listed, so that the refusal has a name.
@@ -49,44 +49,39 @@ std::vector<Adapter> all_adapters(const Instance& instance) {
     return adapters;
 }
 
-void Adapter::query_properties() {
+void Adapter::query_properties(bool names_its_driver) {
     VkPhysicalDeviceProperties2 all{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2};
-    VkPhysicalDeviceVulkan11Properties core{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_PROPERTIES};
+    VkPhysicalDeviceIDProperties ids{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ID_PROPERTIES};
+    VkPhysicalDeviceMaintenance3Properties allocations{.sType =
+                                                           VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_3_PROPERTIES};
+    VkPhysicalDeviceSubgroupProperties subgroups{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SUBGROUP_PROPERTIES};
     VkPhysicalDeviceDriverProperties driver{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES};
     VkPhysicalDeviceMaintenance4Properties buffers{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_4_PROPERTIES,
                                                    .maxBufferSize = UINT64_MAX};
     VkPhysicalDeviceExternalMemoryHostPropertiesEXT import{
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_MEMORY_HOST_PROPERTIES_EXT};
-    chain(all, core);
-    chain(all, driver);
+    chain(all, ids);
+    chain(all, allocations);
+    chain(all, subgroups);
+    if (names_its_driver) chain(all, driver);
     if (api_version >= VK_API_VERSION_1_3) chain(all, buffers);
     if (features.host_memory_extension != VK_FALSE) chain(all, import);
     instance_.fn.GetPhysicalDeviceProperties2(handle, &all);
 
-    std::copy_n(core.deviceUUID, uuid.size(), uuid.begin());
-    max_allocation = std::min(core.maxMemoryAllocationSize, buffers.maxBufferSize);
+    std::copy_n(ids.deviceUUID, uuid.size(), uuid.begin());
+    max_allocation = std::min(allocations.maxMemoryAllocationSize, buffers.maxBufferSize);
     import_alignment = import.minImportedHostPointerAlignment;
-    subgroup_operations = core.subgroupSupportedOperations;
+    subgroup_operations = subgroups.supportedOperations;
     indirect_ignores_index_offset = driver.driverID == VK_DRIVER_ID_MESA_LLVMPIPE;
     driver_ = concat(driver.driverName, driver.driverInfo[0] != '\0' ? " " : "", driver.driverInfo);
 }
 
 void Adapter::query_features() {
-    VkPhysicalDeviceFeatures2 all{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2};
-    VkPhysicalDeviceVulkan11Features v11{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_FEATURES};
-    VkPhysicalDeviceVulkan12Features v12{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES};
-    VkPhysicalDeviceDynamicRenderingFeatures rendering{
-        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_FEATURES};
-    VkPhysicalDeviceFaultFeaturesEXT fault{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_EXT};
-    VkPhysicalDeviceMemoryPriorityFeaturesEXT priority{
-        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PRIORITY_FEATURES_EXT};
-    chain(all, v11);
-    chain(all, v12);
-    if (features.memory_priority_extension != VK_FALSE) chain(all, priority);
-    if (api_version >= VK_API_VERSION_1_3 || features.dynamic_rendering_extension != VK_FALSE) chain(all, rendering);
-    if (features.device_fault_extension != VK_FALSE) chain(all, fault);
-    instance_.fn.GetPhysicalDeviceFeatures2(handle, &all);
-    features.add_chain(&all);
+    // Rendering would need two more extensions on Vulkan 1.1, and would refuse most SPIR-V.
+    if (api_version < VK_API_VERSION_1_2) features.dynamic_rendering_extension = VK_FALSE;
+    FeatureChain structures(features, api_version);
+    instance_.fn.GetPhysicalDeviceFeatures2(handle, &structures.head);
+    features.add_chain(&structures.head);
 }
 
 std::optional<uint32_t> Adapter::graphics_family() const {
@@ -106,14 +101,21 @@ std::optional<uint32_t> Adapter::transfer_family() const {
 }
 
 Verdict Adapter::judge(const Route& route) const {
-    if (features.timelineSemaphore == VK_FALSE) return {0, "it needs Vulkan 1.2 with timeline semaphores"};
+    if (features.timelineSemaphore == VK_FALSE)
+        return {0, "it needs timeline semaphores, from Vulkan 1.2 or from 1.1 with VK_KHR_timeline_semaphore"};
     if (!graphics_family()) return {0, "it needs a queue family that can both draw and compute"};
     return route.judge(architecture);
 }
 
 HeapBudgets Adapter::budgets(const HeapBytes& own_usage) const {
-    HeapBudgets result{.usage = own_usage};
-    for (uint32_t heap = 0; heap < memory.memoryHeapCount; ++heap) result.budget[heap] = memory.memoryHeaps[heap].size;
+    HeapBudgets result;
+    for (uint32_t heap = 0; heap < memory.memoryHeapCount; ++heap) {
+        result.budget[heap] = memory.memoryHeaps[heap].size;
+        for (uint32_t other = 0; other < memory.memoryHeapCount; ++other) {
+            if (first_twin(architecture, memory, other) == first_twin(architecture, memory, heap))
+                result.usage[heap] += own_usage[other];
+        }
+    }
     if (features.memory_budget_extension == VK_FALSE) return result;
 
     VkPhysicalDeviceMemoryBudgetPropertiesEXT reported{
@@ -148,7 +150,7 @@ ferry_adapter_info Adapter::describe(const Route& route, const HeapBytes& own_us
     // A heap that holds only protected memory is no use to anyone here.
     uint32_t usable_heaps = 0;
     for (const VkMemoryType& type : std::span(memory.memoryTypes, memory.memoryTypeCount)) {
-        if (is_ordinary(type.propertyFlags)) usable_heaps |= 1U << type.heapIndex;
+        if (is_ordinary(type.propertyFlags)) usable_heaps |= 1U << first_twin(architecture, memory, type.heapIndex);
     }
     const HeapBudgets heaps = budgets(own_usage);
     for (uint32_t heap = 0; heap < memory.memoryHeapCount; ++heap) {

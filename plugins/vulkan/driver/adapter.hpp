@@ -32,19 +32,19 @@ public:
     uint64_t max_allocation = 0;
     uint64_t import_alignment = 0;
     VkSubgroupFeatureFlags subgroup_operations = 0;
-    bool portability_subset = false;
     bool indirect_ignores_index_offset = false; ///< Seen in lavapipe 22.3: such draws read from the VkBuffer's start.
 
     [[nodiscard]] std::optional<uint32_t> graphics_family() const;
     /// A family that does nothing but copy, which on hardware is a DMA engine.
     [[nodiscard]] std::optional<uint32_t> transfer_family() const;
+    [[nodiscard]] bool is_software() const { return properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU; }
     [[nodiscard]] Verdict judge(const Route& route) const;
     /// `own_usage` stands in for the process's usage where the driver does not report that.
     [[nodiscard]] HeapBudgets budgets(const HeapBytes& own_usage) const;
     [[nodiscard]] ferry_adapter_info describe(const Route& route, const HeapBytes& own_usage = {}) const;
 
 private:
-    void query_properties();
+    void query_properties(bool names_its_driver);
     void query_features();
 
     const Instance& instance_;

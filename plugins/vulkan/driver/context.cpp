@@ -57,6 +57,8 @@ Context::Context(const Route& chosen, const ferry_plugin_device_desc& desc)
     if (fn.DestroySurfaceKHR == nullptr) enabled.swapchain_extension = VK_FALSE;
     // Robust access makes stray reads legal, which would hide them from GPU-assisted validation.
     if (desc.config->gpu_validation != 0) enabled.robustBufferAccess = VK_FALSE;
+    if (FERRY_HAS_FIELD(desc.config, ferry_config, unchecked_access) && desc.config->unchecked_access != 0)
+        enabled.robustBufferAccess = VK_FALSE;
     check_adapter();
     create_device();
     use_own_queue_locks();
@@ -87,7 +89,12 @@ Context::Context(const Route& chosen, const ferry_plugin_device_desc& desc, cons
     for (const char* name : std::span(info.ppEnabledExtensionNames, info.enabledExtensionCount))
         enabled.add_extension(name);
     enabled.memoryPriority &= enabled.memory_priority_extension;
+    enabled.dynamicRendering &= adapter.features.dynamicRendering;
     check_adapter();
+    if (adapter.api_version < VK_API_VERSION_1_2 && enabled.timeline_extension == VK_FALSE) {
+        fail(FERRY_ERROR_UNSUPPORTED,
+             "the VkDevice has neither Vulkan 1.2 nor the extension VK_KHR_timeline_semaphore; enable one");
+    }
     if (enabled.timelineSemaphore == VK_FALSE) {
         fail(FERRY_ERROR_UNSUPPORTED, "the VkDevice was created without the feature timelineSemaphore; enable it");
     }
@@ -139,32 +146,17 @@ void Context::create_device() {
     for (const FeatureEntry& entry : known_extensions()) {
         if (enabled.*entry.member != VK_FALSE) extensions.push_back(entry.name);
     }
-    if (adapter.portability_subset) extensions.push_back("VK_KHR_portability_subset");
     Features wanted{};
-    for (const FeatureEntry& entry : known_features()) wanted.*entry.member = enabled.*entry.member;
-
-    VkDeviceCreateInfo info{.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
-                            .queueCreateInfoCount = static_cast<uint32_t>(queues.size()),
-                            .pQueueCreateInfos = queues.data(),
-                            .enabledExtensionCount = static_cast<uint32_t>(extensions.size()),
-                            .ppEnabledExtensionNames = extensions.data(),
-                            .pEnabledFeatures = &wanted};
-    VkPhysicalDeviceVulkan11Features v11{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_FEATURES,
-                                         .shaderDrawParameters = wanted.shaderDrawParameters};
-    VkPhysicalDeviceVulkan12Features v12{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
-                                         .timelineSemaphore = VK_TRUE};
-    VkPhysicalDeviceDynamicRenderingFeatures rendering{
-        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_FEATURES, .dynamicRendering = VK_TRUE};
-    VkPhysicalDeviceFaultFeaturesEXT fault{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_EXT,
-                                           .deviceFault = VK_TRUE};
-    VkPhysicalDeviceMemoryPriorityFeaturesEXT memory_priority{
-        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PRIORITY_FEATURES_EXT, .memoryPriority = VK_TRUE};
-    chain(info, v11);
-    chain(info, v12);
-    if (wanted.memoryPriority != VK_FALSE) chain(info, memory_priority);
-    if (wanted.dynamicRendering != VK_FALSE) chain(info, rendering);
-    if (wanted.deviceFault != VK_FALSE) chain(info, fault);
-
+    for (const auto entries : {known_features(), known_extensions()}) {
+        for (const FeatureEntry& entry : entries) wanted.*entry.member = enabled.*entry.member;
+    }
+    const FeatureChain structures(wanted, adapter.api_version);
+    const VkDeviceCreateInfo info{.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+                                  .pNext = &structures.head,
+                                  .queueCreateInfoCount = static_cast<uint32_t>(queues.size()),
+                                  .pQueueCreateInfos = queues.data(),
+                                  .enabledExtensionCount = static_cast<uint32_t>(extensions.size()),
+                                  .ppEnabledExtensionNames = extensions.data()};
     check(fn.CreateDevice(adapter.handle, &info, nullptr, &device), "vkCreateDevice");
     fn.load(device, adapter.api_version);
     owned_ = {device, {fn.DestroyDevice}};

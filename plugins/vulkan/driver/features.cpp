@@ -3,6 +3,8 @@
 #include <array>
 #include <string_view>
 
+#include "driver/functions.hpp"
+
 namespace ferry::vk {
 namespace {
 
@@ -17,6 +19,8 @@ constexpr std::array kFeatures{
     FERRY_FEATURE(dynamicRendering, "the render interface"),
     FERRY_FEATURE(deviceFault, "fault reporting"),
     FERRY_FEATURE(memoryPriority, "telling the driver of resources' priorities"),
+    FERRY_FEATURE(mutableComparisonSamplers, "comparing samplers, on a portability subset"),
+    FERRY_FEATURE(shaderSampleRateInterpolationFunctions, "shaders that use it, on a portability subset"),
     FERRY_FEATURE(textureCompressionBC, "BC textures"),
     FERRY_FEATURE(textureCompressionETC2, "ETC2 and EAC textures"),
     FERRY_FEATURE(textureCompressionASTC_LDR, "ASTC textures"),
@@ -45,6 +49,8 @@ constexpr std::array kFeatures{
 #undef FERRY_FEATURE
 
 constexpr std::array kExtensions{
+    FeatureEntry{VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME, &Features::timeline_extension, "fences, before Vulkan 1.2"},
+    FeatureEntry{kPortabilityExtension, &Features::portability_extension, "any device whose adapter offers it"},
     FeatureEntry{VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME, &Features::host_memory_extension,
                  "importing and borrowing memory"},
     FeatureEntry{VK_EXT_MEMORY_BUDGET_EXTENSION_NAME, &Features::memory_budget_extension, "memory budgets"},
@@ -64,7 +70,7 @@ struct CapabilityEntry {
 };
 
 // Numbers from the SPIR-V specification.
-constexpr std::array<CapabilityEntry, 19> kCapabilities{{
+constexpr std::array<CapabilityEntry, 20> kCapabilities{{
     {0, nullptr},  // Matrix
     {1, nullptr},  // Shader
     {49, nullptr}, // StorageImageExtendedFormats
@@ -81,6 +87,7 @@ constexpr std::array<CapabilityEntry, 19> kCapabilities{{
     {45, &Features::imageCubeArray},
     {35, &Features::sampleRateShading},
     {52, &Features::sampleRateShading},
+    {52, &Features::shaderSampleRateInterpolationFunctions},
     {55, &Features::shaderStorageImageReadWithoutFormat},
     {56, &Features::shaderStorageImageWriteWithoutFormat},
     {4427, &Features::shaderDrawParameters},
@@ -107,6 +114,11 @@ std::span<const FeatureEntry> known_extensions() {
 
 void Features::add_chain(const void* chain) {
     for (const auto* link = static_cast<const VkBaseInStructure*>(chain); link != nullptr; link = link->pNext) {
+        if (link->sType == kPortabilityFeaturesType) {
+            const auto& subset = as<PortabilityFeatures>(link);
+            mutableComparisonSamplers = subset.mutableComparisonSamplers;
+            shaderSampleRateInterpolationFunctions = subset.shaderSampleRateInterpolationFunctions;
+        }
         switch (link->sType) {
             case VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2:
                 static_cast<VkPhysicalDeviceFeatures&>(*this) = as<VkPhysicalDeviceFeatures2>(link).features;
@@ -146,18 +158,42 @@ void Features::add_extension(const char* name) {
     }
 }
 
+bool Features::has(VkBool32 Features::*feature) const {
+    const bool of_subset =
+        feature == &Features::mutableComparisonSamplers || feature == &Features::shaderSampleRateInterpolationFunctions;
+    return this->*feature != VK_FALSE || (of_subset && portability_extension == VK_FALSE);
+}
+
+FeatureChain::FeatureChain(const Features& features, uint32_t api_version) {
+    head.features = features;
+    draws_.shaderDrawParameters = features.shaderDrawParameters;
+    timeline_.timelineSemaphore = features.timelineSemaphore;
+    rendering_.dynamicRendering = features.dynamicRendering;
+    fault_.deviceFault = features.deviceFault;
+    priority_.memoryPriority = features.memoryPriority;
+    subset_.mutableComparisonSamplers = features.mutableComparisonSamplers;
+    subset_.shaderSampleRateInterpolationFunctions = features.shaderSampleRateInterpolationFunctions;
+    chain(head, draws_);
+    if (api_version >= VK_API_VERSION_1_2 || features.timeline_extension != VK_FALSE) chain(head, timeline_);
+    if (api_version >= VK_API_VERSION_1_3 || features.dynamic_rendering_extension != VK_FALSE) chain(head, rendering_);
+    if (features.device_fault_extension != VK_FALSE) chain(head, fault_);
+    if (features.memory_priority_extension != VK_FALSE) chain(head, priority_);
+    if (features.portability_extension != VK_FALSE) chain(head, subset_);
+}
+
 const char* missing_feature(uint32_t capability, const Features& enabled, VkSubgroupFeatureFlags subgroup_operations) {
     if (const uint32_t bit = capability - kFirstSubgroupCapability; bit < kSubgroupCapabilities) {
         return (subgroup_operations >> bit & 1U) != 0 ? nullptr : "that subgroup operation";
     }
+    const char* missing = "a Vulkan feature that Ferry does not enable";
     for (const CapabilityEntry& entry : kCapabilities) {
         if (entry.capability != capability) continue;
-        if (entry.needs == nullptr || enabled.*entry.needs != VK_FALSE) return nullptr;
+        missing = nullptr;
         for (const FeatureEntry& feature : kFeatures) {
-            if (feature.member == entry.needs) return feature.name;
+            if (feature.member == entry.needs && !enabled.has(entry.needs)) return feature.name;
         }
     }
-    return "a Vulkan feature that Ferry does not enable";
+    return missing;
 }
 
 } // namespace ferry::vk

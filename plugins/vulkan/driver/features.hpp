@@ -5,6 +5,8 @@
 
 #include <span>
 
+#include "driver/provisional.hpp"
+
 namespace ferry::vk {
 
 /// What a physical device has, or what a device has enabled.
@@ -14,7 +16,12 @@ struct Features : VkPhysicalDeviceFeatures {
     VkBool32 shaderDrawParameters;
     VkBool32 deviceFault;
     VkBool32 memoryPriority;
+    /// Only a portability subset can lack these.
+    VkBool32 mutableComparisonSamplers;
+    VkBool32 shaderSampleRateInterpolationFunctions;
 
+    VkBool32 timeline_extension;
+    VkBool32 portability_extension;
     VkBool32 dynamic_rendering_extension;
     VkBool32 host_memory_extension;
     VkBool32 memory_budget_extension;
@@ -26,6 +33,26 @@ struct Features : VkPhysicalDeviceFeatures {
     /// Adds the features in a pNext chain, as a query fills it in or device creation takes it.
     void add_chain(const void* chain);
     void add_extension(const char* name);
+    [[nodiscard]] bool has(VkBool32 Features::*feature) const;
+};
+
+/// The structures that hold those features, as far as the version and the extensions allow, set as in `features`.
+class FeatureChain {
+public:
+    FeatureChain(const Features& features, uint32_t api_version);
+    FeatureChain(const FeatureChain&) = delete;
+    FeatureChain& operator=(const FeatureChain&) = delete;
+
+    VkPhysicalDeviceFeatures2 head{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2};
+
+private:
+    VkPhysicalDeviceShaderDrawParametersFeatures draws_{
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SHADER_DRAW_PARAMETERS_FEATURES};
+    VkPhysicalDeviceTimelineSemaphoreFeatures timeline_{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES};
+    VkPhysicalDeviceDynamicRenderingFeatures rendering_{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_FEATURES};
+    VkPhysicalDeviceFaultFeaturesEXT fault_{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_EXT};
+    VkPhysicalDeviceMemoryPriorityFeaturesEXT priority_{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PRIORITY_FEATURES_EXT};
+    PortabilityFeatures subset_;
 };
 
 struct FeatureEntry {

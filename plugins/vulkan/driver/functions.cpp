@@ -13,12 +13,17 @@ void Functions::load(VkDevice device, uint32_t api_version) {
 #define FERRY_LOAD(name) name = reinterpret_cast<PFN_vk##name>(GetDeviceProcAddr(device, "vk" #name));
     FERRY_DEVICE_FUNCTIONS(FERRY_LOAD)
 #undef FERRY_LOAD
+#define FERRY_LOAD(name) name = reinterpret_cast<PFN_vk##name>(GetDeviceProcAddr(device, "vk" #name "KHR"))
+    if (api_version < VK_API_VERSION_1_2) {
+        FERRY_LOAD(GetSemaphoreCounterValue);
+        FERRY_LOAD(WaitSemaphores);
+    }
     if (api_version < VK_API_VERSION_1_3) {
-        CmdBeginRendering =
-            reinterpret_cast<PFN_vkCmdBeginRendering>(GetDeviceProcAddr(device, "vkCmdBeginRenderingKHR"));
-        CmdEndRendering = reinterpret_cast<PFN_vkCmdEndRendering>(GetDeviceProcAddr(device, "vkCmdEndRenderingKHR"));
+        FERRY_LOAD(CmdBeginRendering);
+        FERRY_LOAD(CmdEndRendering);
         CmdBindVertexBuffers2 = nullptr;
     }
+#undef FERRY_LOAD
 }
 
 } // namespace ferry::vk

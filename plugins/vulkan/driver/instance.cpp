@@ -118,9 +118,9 @@ Instance::Instance(const ferry_vulkan_device& adopted)
     : handle(static_cast<VkInstance>(adopted.instance)),
       api_version(adopted.api_version),
       debug_utils(adopted.debug_utils != 0) {
-    if (api_version < VK_API_VERSION_1_2) {
+    if (api_version < VK_API_VERSION_1_1) {
         fail(FERRY_ERROR_UNSUPPORTED, "the instance's api_version is ", VK_API_VERSION_MAJOR(api_version), ".",
-             VK_API_VERSION_MINOR(api_version), "; Ferry needs Vulkan 1.2");
+             VK_API_VERSION_MINOR(api_version), "; Ferry needs Vulkan 1.2, or 1.1 with VK_KHR_timeline_semaphore");
     }
     const auto get = reinterpret_cast<PFN_vkGetInstanceProcAddr>(adopted.get_instance_proc_addr);
     fn.load(get != nullptr ? get : vkGetInstanceProcAddr, handle);

@@ -182,7 +182,7 @@ std::unique_ptr<Block> Heaps::allocate(const BlockOrder& order, uint64_t size, O
     if (!block) return nullptr;
     if (buffer) bind(*block, std::move(buffer));
 
-    const bool software = context_.adapter.properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU;
+    const bool software = context_.adapter.is_software();
     if (has_all(block->flags, kVisible) && (order.contents != Contents::Images || software)) {
         void* mapped = nullptr;
         if (context_.fn.MapMemory(context_.device, block->memory.get(), 0, VK_WHOLE_SIZE, 0, &mapped) != VK_SUCCESS) {
@@ -198,6 +198,9 @@ std::unique_ptr<Block> Heaps::import(const std::byte* pages, uint64_t size) {
     // Each import is a driver allocation, and half of those are kept for memory that has no fallback.
     if (blocks_ >= context_.limits().maxMemoryAllocationCount / 2 || size > context_.adapter.max_allocation)
         return nullptr;
+
+    // Some drivers accept any pages, and lose the device when a submit cannot pin them for writing.
+    if (!context_.adapter.is_software() && !is_writable(pages, size)) return nullptr;
 
     constexpr auto kHandleType = VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT;
     // A driver may have the extension and still not allow buffers over such memory.

@@ -34,4 +34,8 @@ constexpr bool is_ordinary(VkMemoryPropertyFlags flags) {
 
 Architecture classify(VkPhysicalDeviceType type, uint32_t vendor_id, const VkPhysicalDeviceMemoryProperties& memory);
 
+/// Some drivers list a card's video memory twice, as heaps of one size. Returns the first heap that is the same memory
+/// as this one, which is mostly the heap itself.
+uint32_t first_twin(const Architecture& architecture, const VkPhysicalDeviceMemoryProperties& memory, uint32_t heap);
+
 } // namespace ferry::vk

@@ -140,7 +140,9 @@ uint64_t Lane::poll() const {
     // Some drivers report a loss by signalling the largest value.
     if (value > sealed_) fail(FERRY_ERROR_DEVICE_LOST, "the driver signalled a fence value that was never submitted");
     // The GPU can finish a submission before the thread that sends it has let go of it.
-    return std::min(value, sent_);
+    value = std::min(value, sent_);
+    // A reset cancels work and signals its value all the same, and in Mesa only a wait looks for that.
+    return value > completed() && wait(value, 0) ? value : completed();
 }
 
 Submission& Lane::complete_oldest() {

@@ -82,6 +82,9 @@ Sampler::Sampler(const Context& context, const ferry_sampler_desc& desc) {
     if (anisotropic && context.enabled.samplerAnisotropy == VK_FALSE) {
         fail(FERRY_ERROR_UNSUPPORTED, "anisotropy needs the feature samplerAnisotropy");
     }
+    if (desc.compare != FERRY_COMPARE_NONE && !context.enabled.has(&Features::mutableComparisonSamplers)) {
+        fail(FERRY_ERROR_UNSUPPORTED, "a comparing sampler needs the feature mutableComparisonSamplers");
+    }
     static_assert(int{FERRY_WRAP_CLAMP} == int{VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE});
     const auto filter = [](ferry_filter chosen) {
         return chosen == FERRY_FILTER_LINEAR ? VK_FILTER_LINEAR : VK_FILTER_NEAREST;

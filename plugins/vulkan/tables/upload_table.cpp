@@ -29,6 +29,7 @@ void buffer_destroy(Device* device, ferry_plugin_buffer* buffer) {
 
 [[gnu::noinline]] ferry_result write_any(Device* device, ferry_plugin_buffer* buffer, uint64_t offset, const void* data,
                                          uint64_t size, uint32_t flags, ferry_plugin_fence* fence) {
+    const CancellationPutOff until_return;
     return guarded(device, [&] {
         *fence = device->transfers
                      .write(unwrap(buffer), Range::sized(offset, size), static_cast<const std::byte*>(data),

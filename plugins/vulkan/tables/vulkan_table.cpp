@@ -20,9 +20,11 @@ ferry_result list_requirements(const ferry_vulkan_device* vulkan, void (*visit)(
         const Adapter adapter(instance, static_cast<VkPhysicalDevice>(vulkan->physical_device));
         const auto list = [&](ferry_vulkan_requirement_kind kind, std::span<const FeatureEntry> entries) {
             for (const FeatureEntry& entry : entries) {
+                const bool required =
+                    entry.member == &Features::timelineSemaphore ||
+                    (entry.member == &Features::timeline_extension && adapter.api_version < VK_API_VERSION_1_2);
                 ferry_vulkan_requirement requirement{FERRY_INIT(ferry_vulkan_requirement), .kind = kind,
-                                                     .required = entry.member == &Features::timelineSemaphore,
-                                                     .available = adapter.features.*entry.member};
+                                                     .required = required, .available = adapter.features.*entry.member};
                 set_text(requirement.name, entry.name);
                 set_text(requirement.purpose, entry.purpose);
                 visit(context, &requirement);

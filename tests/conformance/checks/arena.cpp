@@ -171,7 +171,7 @@ void threads_get_separate_space(Trial& trial) {
 Checks arena_checks() {
     return {
         {"arena/copy-then-use", "F5", "work sees its own frame's data, after the copy", frames_carry_fresh_data},
-        {"arena/begin-waits", "F1", "begin waits for its own region alone", begin_waits_for_its_frame, needs_simulator},
+        {"arena/begin-waits", "F1", "begin waits for its own region alone", begin_waits_for_its_frame, needs_steering},
         {"arena/metrics", "F1", "metrics and tags describe the last frame", metrics_describe_the_frame},
         {"arena/threads", "F1", "threads allocate at once without overlap", threads_get_separate_space},
         {"arena/out-of-space", "F2", "a full frame grows, or names what did not fit", full_frames_grow_or_refuse},

@@ -15,6 +15,7 @@ Checks module_checks();
 Checks ordering_checks();
 Checks staging_checks();
 Checks memory_checks();
+Checks lending_checks();
 Checks texture_checks();
 Checks stream_checks();
 Checks part_checks();
@@ -30,6 +31,8 @@ Checks arena_checks();
 Checks drawing_checks();
 Checks render_ordering_checks();
 Checks render_part_checks();
+Checks hazard_checks();
 Checks render_error_checks();
+Checks present_checks();
 
 } // namespace ferry::conformance

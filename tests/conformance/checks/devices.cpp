@@ -137,12 +137,12 @@ void breadcrumbs_name_the_work(Trial& trial) {
     const ferry_config config{FERRY_INIT(ferry_config), .breadcrumbs = FERRY_BREADCRUMBS_MARKERS};
     require_config(trial, config);
     Gpu gpu(trial, {.config = config});
-    const Bytes texels = noise(kib, 1);
+    const ferry_buffer texels = gpu.buffer(noise(kib, 1));
     const auto upload = [&](const char* name) {
-        const ferry_texture_desc desc{FERRY_INIT(ferry_texture_desc), .width = 16, .height = 16, .data = texels.data(),
-                                      .data_size = texels.size(),     .name = name};
-        ferry_texture texture{};
-        EXPECT_OK(ferry_texture_create(gpu, &desc, &texture, nullptr));
+        const ferry_texture_desc desc{FERRY_INIT(ferry_texture_desc), .width = 16, .height = 16, .name = name};
+        ferry_copy_desc copy{FERRY_INIT(ferry_copy_desc), .src_buffer = texels};
+        EXPECT_OK(ferry_texture_create(gpu, &desc, &copy.dst_texture, nullptr));
+        EXPECT_OK(ferry_copy(gpu, &copy, nullptr));
         return gpu.flush();
     };
     gpu.wait(upload("arrived"));
@@ -166,10 +166,10 @@ Checks device_checks() {
          needs_two_devices},
         {"device/loss", "D7", "a lost device refuses work, calls back once and can be replaced", loss_refuses_work},
         {"device/driver-loss", "D7", "a loss in the driver wakes every waiter", driver_loss_wakes_waiters,
-         needs_simulator},
-        {"device/requested-loss", "D7", "so does ferry_device_lose", requested_loss_wakes_waiters, needs_simulator},
+         needs_steering},
+        {"device/requested-loss", "D7", "so does ferry_device_lose", requested_loss_wakes_waiters, needs_steering},
         {"device/breadcrumbs", "D7", "breadcrumbs name the upload in flight", breadcrumbs_name_the_work,
-         needs_simulator},
+         needs_steering},
     };
 }
 

@@ -119,7 +119,7 @@ void failed_submits_never_finish(Trial& trial) {
     const ferry_buffer source = gpu.buffer(noise(kib, 1));
     const ferry_buffer target = gpu.zeros(kib, FERRY_MEMORY_READBACK);
     gpu.finish();
-    gpu.simulator().fail_submit(1);
+    gpu.steering().fail(FERRY_PROBE_SUBMIT, 1);
     const ferry_copy_desc copy{FERRY_INIT(ferry_copy_desc), .src_buffer = source, .dst_buffer = target};
     ferry_fence fence{};
     const ferry_result result = ferry_copy(gpu, &copy, &fence);
@@ -136,6 +136,21 @@ void failed_submits_never_finish(Trial& trial) {
     expect(read < 0, "reading what the failed submit was to write is an error", ferry_result_name(read));
 }
 
+void a_reset_is_no_success(Trial& trial) {
+    for (const bool by_reading : {false, true}) {
+        Gpu gpu(trial, {.without_validation = true});
+        const ferry_buffer source = gpu.buffer(noise(kib, 1));
+        gpu.finish();
+        gpu.hold();
+        const ferry_buffer copy = gpu.snapshot(source, kib);
+        const ferry_fence fence = gpu.flush();
+        gpu.reset_in_driver();
+        std::uint8_t byte = 0;
+        expect_result(by_reading ? ferry_buffer_read(gpu, copy, 0, &byte, 1) : ferry_fence_poll(gpu, fence),
+                      FERRY_ERROR_DEVICE_LOST, cat(by_reading ? "reading" : "polling", " work that a reset cancelled"));
+    }
+}
+
 } // namespace
 
 Checks fence_checks() {
@@ -144,12 +159,14 @@ Checks fence_checks() {
         {"fence/poll-submits", "U4", "polling alone finishes a fence", polling_submits},
         {"fence/never-issued", "U4", "a value never issued is an error", unissued_values_are_errors},
         {"fence/not-early", "U4", "a fence is not done before its work, and waits time out", fences_wait_for_the_gpu,
-         needs_simulator},
+         needs_steering},
         {"fence/flush-covers-all", "U4", "a flush's fence covers the work on every queue", flush_covers_every_queue,
-         needs_simulator},
+         needs_steering},
         {"fence/no-lock-while-waiting", "U4", "a waiting thread holds up no other", waiters_hold_no_lock,
-         needs_simulator},
+         needs_steering},
         {"fence/failed-submit", "U4", "a failed submit never reads as done", failed_submits_never_finish,
+         needs_steering},
+        {"fence/reset", "U4", "work that a GPU reset cancelled never reads as done", a_reset_is_no_success,
          needs_simulator},
     };
 }

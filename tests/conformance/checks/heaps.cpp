@@ -29,6 +29,11 @@ std::uint32_t shrink_best_heap(const Gpu& gpu, std::uint64_t capacity = small_he
     return heap;
 }
 
+void require_extension(const Trial& trial, const char* name) {
+    if (trial.subject.profile && !trial.subject.profile->allows_extension(name))
+        throw Skip(cat("the adapter lacks ", name));
+}
+
 void expect_in_heap(const Gpu& gpu, ferry_buffer buffer, std::uint32_t heap, const std::string& what) {
     const ferry_placement placement = gpu.placement(buffer);
     expect(placement.heap == heap && placement.spilled == 0, cat(what, " lies in heap ", heap),
@@ -77,6 +82,7 @@ void destroyed_memory_is_waited_for(Trial& trial) {
 }
 
 void heaps_tell_what_lies_where(Trial& trial) {
+    require_extension(trial, "VK_EXT_memory_budget");
     constexpr std::uint64_t size = 40 * mib;
     const Gpu gpu(trial);
     const std::uint32_t best = shrink_best_heap(gpu, 2 * small_heap);
@@ -108,6 +114,7 @@ void heaps_tell_what_lies_where(Trial& trial) {
 }
 
 void priority_decides_what_spills(Trial& trial) {
+    require_extension(trial, "VK_EXT_memory_budget");
     const Gpu gpu(trial);
     const std::uint32_t heap = shrink_best_heap(gpu, 2 * small_heap);
     blank(gpu, 44 * mib);
@@ -116,12 +123,14 @@ void priority_decides_what_spills(Trial& trial) {
     expect_in_heap(gpu, blank(gpu, 24 * mib, FERRY_HIGH_PRIORITY), heap, "a buffer of high priority past the budget");
     const bool has_another_heap = gpu.placement(blank(gpu, 8 * mib)).spilled != 0;
     expect_equal(gpu.placement(low).spilled, has_another_heap, "whether a buffer of low priority spilled early");
+    require_extension(trial, "VK_EXT_memory_priority");
     const sim::Counters counters = gpu.simulator().counters();
     expect_at_least(counters.low_priority_allocations, 1, "allocations with a low VK_EXT_memory_priority");
     expect_at_least(counters.high_priority_allocations, 1, "allocations with a high VK_EXT_memory_priority");
 }
 
 void the_warning_comes_in_time(Trial& trial) {
+    require_extension(trial, "VK_EXT_memory_budget");
     constexpr std::uint64_t size = 2 * mib;
     std::vector<ferry_heap_info> warnings;
     const Gpu gpu(trial, {.on_memory = [&](const ferry_heap_info& heap) { warnings.push_back(heap); }});

@@ -70,19 +70,19 @@ ferry_result run_under_failure(const Gpu& gpu, ferry_result allowed, const std::
 
 void survives_failed_allocations(Trial& trial) {
     // One failure may be absorbed by another heap; from the nth on, none can be.
-    for (const sim::Repeat repeat : {sim::Repeat::once, sim::Repeat::from_then_on}) {
+    for (const ferry_probe_failure failure : {FERRY_PROBE_ALLOCATION, FERRY_PROBE_ALLOCATIONS_FROM}) {
         for (std::uint64_t nth = 1;; ++nth) {
             expect_at_most(nth, most_injections, "allocations in a small workload");
             const Gpu gpu(trial);
-            gpu.simulator().fail_allocation(nth, repeat);
+            gpu.steering().fail(failure, nth);
             const std::string what =
-                cat("allocation ", nth, repeat == sim::Repeat::once ? "" : " and all later", " failing");
+                cat("allocation ", nth, failure == FERRY_PROBE_ALLOCATION ? "" : " and all later", " failing");
             const ferry_result ending = run_under_failure(gpu, FERRY_ERROR_OUT_OF_MEMORY, what);
-            if (gpu.simulator().counters().injected_failures == 0) {
+            if (gpu.steering().state().failures == 0) {
                 expect_result(ending, FERRY_OK, "the workload with nothing failing");
                 break;
             }
-            gpu.simulator().stop_failing();
+            gpu.steering().fail(FERRY_PROBE_NOTHING);
             expect_result(run_under_failure(gpu, FERRY_ERROR_OUT_OF_MEMORY, "memory back after " + what), FERRY_OK,
                           "the workload after " + what);
         }
@@ -93,10 +93,10 @@ void reports_failed_submits(Trial& trial) {
     for (std::uint64_t nth = 1;; ++nth) {
         expect_at_most(nth, most_injections, "submits in a small workload");
         const Gpu gpu(trial, {.without_validation = true});
-        gpu.simulator().fail_submit(nth);
+        gpu.steering().fail(FERRY_PROBE_SUBMIT, nth);
         const std::string what = cat("submit ", nth, " failing");
         const ferry_result ending = run_under_failure(gpu, FERRY_ERROR_SUBMIT_FAILED, what);
-        if (gpu.simulator().counters().injected_failures == 0) {
+        if (gpu.steering().state().failures == 0) {
             expect_result(ending, FERRY_OK, "the workload with nothing failing");
             expect_at_least(nth, 2, "the first submit that the workload does not reach");
             return;
@@ -111,9 +111,9 @@ void reports_failed_submits(Trial& trial) {
 Checks injection_checks() {
     return {
         {"upload/allocation-failures", "A5", "a failed allocation is an error or absorbed, and the device works on",
-         survives_failed_allocations, needs_simulator},
+         survives_failed_allocations, needs_steering},
         {"upload/submit-failures", "U4", "a failed submit is an error, and every fence ends", reports_failed_submits,
-         needs_simulator},
+         needs_steering},
     };
 }
 

@@ -244,9 +244,9 @@ Checks vulkan_checks() {
         {"vulkan/hand-out", "V2", "the application's submits use Ferry's buffers, images and fences", hands_out_objects,
          needs_vulkan},
         {"vulkan/declared-use", "V2", "declared work takes its place in the order", declared_use_keeps_the_order,
-         needs_vulkan | needs_simulator},
+         needs_vulkan | needs_steering},
         {"vulkan/declared-part", "O2", "declared work is ordered by the parts that it names",
-         declared_parts_leave_the_rest_alone, needs_vulkan | needs_parts | needs_simulator},
+         declared_parts_leave_the_rest_alone, needs_vulkan | needs_parts | needs_steering},
         {"vulkan/wrap", "V2", "uploads reach the application's own buffer and image",
          uploads_into_the_applications_resources, needs_vulkan},
     };

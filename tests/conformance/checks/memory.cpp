@@ -1,7 +1,5 @@
 // Where resources live, what they start as, and when their memory comes back.
-#include <cstdlib>
 #include <cstring>
-#include <memory>
 
 #include "checks/catalogue.hpp"
 #include "harness/texture.hpp"
@@ -35,7 +33,7 @@ void new_resources_are_zero(Trial& trial) {
 
 void destruction_waits_its_turn(Trial& trial) {
     Gpu gpu(trial);
-    if (gpu.simulated()) gpu.hold();
+    if (gpu.steerable()) gpu.hold();
     std::vector<ferry_buffer> copies;
     std::vector<MirroredTexture> textures;
     for (unsigned index = 0; index < 9; ++index) {
@@ -73,7 +71,10 @@ void memory_is_recycled(Trial& trial) {
         return gpu.counters().memory_bytes;
     };
     const std::uint64_t settled = memory_after(3);
+    const std::uint64_t objects = gpu.steerable() ? gpu.steering().state().live_objects : 0;
     expect_at_most(memory_after(9), settled, "bytes of memory after destroying everything again");
+    // A few may serve the work that is to come.
+    if (gpu.steerable()) expect_at_most(gpu.steering().state().live_objects, objects + 4, "objects left in the driver");
     expect_equal(gpu.counters().resources, 0, "live resources");
     expect_at_most(settled, mib, "bytes of memory that an empty device keeps after a trim");
 }
@@ -165,63 +166,6 @@ void batches_are_all_or_nothing(Trial& trial) {
     expect_equal(gpu.counters().resources, std::uint64_t{2} * count, "live resources after the failed batch");
 }
 
-/// Noise on a boundary that any driver can import from.
-class AlignedNoise {
-public:
-    static constexpr std::uint64_t size = mib;
-
-    AlignedNoise() : memory_(static_cast<std::uint8_t*>(std::aligned_alloc(64 * kib, size)), std::free) { fill(1); }
-    void fill(std::uint64_t seed) { std::memcpy(memory_.get(), noise(size, seed).data(), size); }
-    const std::uint8_t* at(std::uint64_t offset) const { return memory_.get() + offset; }
-
-private:
-    std::unique_ptr<std::uint8_t, void (*)(void*)> memory_;
-};
-
-void imports_read_the_callers_memory(Trial& trial) {
-    AlignedNoise memory;
-    const Gpu gpu(trial);
-    for (const std::uint64_t offset : {0U, 4100U, 3U}) {
-        const std::uint64_t size = AlignedNoise::size - 2 * offset;
-        const Bytes wanted(memory.at(offset), memory.at(offset + size));
-        const ferry_counters before = gpu.counters();
-        const ferry_buffer_desc desc{FERRY_INIT(ferry_buffer_desc), .size = size, .data = memory.at(offset),
-                                     .flags = FERRY_IMPORT};
-        ferry_buffer buffer{};
-        EXPECT_OK(ferry_buffer_create(gpu, &desc, &buffer, nullptr));
-        const ferry_counters after = gpu.counters();
-        const bool copied = after.import_fallbacks != before.import_fallbacks;
-        expect_equal(after.bytes_imported - before.bytes_imported, copied ? 0 : size, "bytes counted as imported");
-        gpu.expect_holds(buffer, wanted, cat("a buffer imported from offset ", offset));
-        const ferry_buffer copy = gpu.snapshot(buffer, size);
-        gpu.destroy(buffer);
-        gpu.wait(gpu.flush());
-        memory.fill(offset + 2);
-        gpu.expect_holds(copy, wanted, "its copy, once the memory has been reused");
-    }
-}
-
-void borrowed_memory_is_free_at_the_fence(Trial& trial) {
-    AlignedNoise memory;
-    const Gpu gpu(trial);
-    const ferry_buffer buffer = gpu.zeros(AlignedNoise::size);
-    MirroredTexture texture(gpu, {.width = 500, .height = 500}, 0);
-    for (const std::uint64_t offset : {0U, 4100U, 3U}) {
-        const Bytes wanted(memory.at(offset), memory.at(offset + texture.size(texture.whole())));
-        ferry_fence to_buffer{};
-        ferry_fence to_texture{};
-        EXPECT_OK(ferry_buffer_write(gpu, buffer, 0, memory.at(offset), wanted.size(), FERRY_BORROW, &to_buffer));
-        EXPECT_OK(ferry_texture_write(gpu, texture.handle(), nullptr, memory.at(offset), wanted.size(), FERRY_BORROW,
-                                      &to_texture));
-        gpu.wait(to_buffer);
-        gpu.wait(to_texture);
-        memory.fill(offset + 2);
-        gpu.expect_holds(buffer, wanted, cat("a buffer written from borrowed memory at offset ", offset));
-        texture.assume(texture.whole(), wanted);
-        texture.verify(cat("a texture written from borrowed memory at offset ", offset));
-    }
-}
-
 } // namespace
 
 Checks memory_checks() {
@@ -233,9 +177,6 @@ Checks memory_checks() {
          small_buffers_are_cheap},
         {"upload/spill-large", "U7", "8 buffers of 64 MiB fit, though the best heap is smaller", full_heaps_spill},
         {"upload/batch", "U10", "a batch is created whole or not at all", batches_are_all_or_nothing},
-        {"upload/import", "U2", "an imported buffer holds the caller's bytes, and the counters say how",
-         imports_read_the_callers_memory},
-        {"upload/borrow", "U2", "borrowed memory is free when its fence is done", borrowed_memory_is_free_at_the_fence},
     };
 }
 

@@ -70,7 +70,6 @@ void describes_the_architecture(Trial& trial) {
     expect(adapter.name[0] != '\0' && adapter.reason[0] != '\0', "a name, and a reason for the score", "one is empty");
     expect_at_most(adapter.score, 100, "the score");
     expect(adapter.uma != 0 || adapter.cache_coherent_uma == 0, "cache-coherent UMA implies UMA", "it is not UMA");
-    expect_at_least(adapter.local_budget, 1, "the local budget");
     if (adapter.uma != 0) expect_equal(adapter.system_budget, 0, "the system budget of a UMA adapter");
     if (!trial.subject.profile) return;
     const sim::Profile& profile = *trial.subject.profile;

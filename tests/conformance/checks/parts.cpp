@@ -101,9 +101,9 @@ Checks part_checks() {
         {"upload/parts-apart", "O1", "a use of one range, mip or layer pulls no stream of another",
          other_parts_pull_nothing},
         {"upload/parts-in-flight", "O1", "a read of one range waits for no work on another",
-         other_ranges_are_not_waited_for, needs_parts | needs_simulator},
+         other_ranges_are_not_waited_for, needs_parts | needs_steering},
         {"upload/arrived", "O3", "a mip has arrived when the GPU has it, and asking pulls nothing",
-         mips_arrive_when_the_gpu_has_them, needs_simulator},
+         mips_arrive_when_the_gpu_has_them, needs_steering},
     };
 }
 

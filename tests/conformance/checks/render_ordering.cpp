@@ -182,7 +182,7 @@ void lists_record_on_any_thread(Trial& trial) {
 } // namespace
 
 Checks render_ordering_checks() {
-    const unsigned both = needs_render | needs_simulator;
+    const unsigned both = needs_render | needs_steering;
     return {
         {"upload/beside-held-upload", "U5", "copies do not wait for an upload that they do not use",
          copies_pass_a_held_upload, needs_simulator},
@@ -192,8 +192,9 @@ Checks render_ordering_checks() {
         {"render/patch", "U1", "a texture is sampled, patched and sampled again", patches_between_draws, needs_render},
         {"render/arena", "F5", "draws see their frame's data, in place or copied", draws_from_the_arena, needs_render},
         {"render/beside-held-upload", "U5", "frames do not wait for an upload that they do not use",
-         frames_pass_a_held_upload, both},
-        {"render/beside-held-upload-large", "U5", "nor for one of 256 MiB", frames_pass_a_held_256_mib, both},
+         frames_pass_a_held_upload, needs_render | needs_simulator},
+        {"render/beside-held-upload-large", "U5", "nor for one of 256 MiB", frames_pass_a_held_256_mib,
+         needs_render | needs_simulator},
         {"render/threads", "A6", "lists are recorded and submitted on any thread", lists_record_on_any_thread,
          needs_render},
     };

@@ -166,7 +166,7 @@ void passes_draw_one_mip_from_another(Trial& trial) {
 Checks render_part_checks() {
     return {
         {"render/stream-beside-draw", "O1", "frames finish while other parts of their resources stream in",
-         frames_pass_held_streams, needs_render | needs_parts | needs_simulator},
+         frames_pass_held_streams, needs_render | needs_parts | needs_steering},
         {"render/bound-part", "O2", "a shader sees the mips and layers that its binding names",
          bindings_show_their_part, needs_render | needs_parts},
         {"render/mip-chain", "O2", "a pass draws to one mip while it samples another", passes_draw_one_mip_from_another,

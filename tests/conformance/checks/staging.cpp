@@ -88,8 +88,7 @@ void staging_is_not_reused_early(Trial& trial) {
         for (std::uint64_t at = 0; at < model.size(); at += piece) gpu.write(buffer, at, slice(model, at, piece));
     });
     // A backend that reuses the space never blocks, and the comparison is the better account of that.
-    while (!writer.finished() && !gpu.simulator().wait_for_waiters(1, std::chrono::milliseconds{5})) {
-    }
+    while (!writer.finished() && gpu.steering().state().waiting_threads == 0) std::this_thread::yield();
     gpu.release();
     writer.join();
     gpu.expect_holds(buffer, model, "more data than staging holds, written while the GPU was held");
@@ -99,8 +98,13 @@ void small_writes_are_not_starved(Trial& trial) {
     Gpu gpu(trial, {.staging_limit = mib});
     MirroredTexture large(gpu, {.width = 1024, .height = 1024}, 0);
     MirroredTexture small(gpu, {.width = 8, .height = 8}, 0);
+    MirroredTexture reader(gpu, small.shape(), 0);
     gpu.finish();
     gpu.hold();
+    // Unfinished readers keep a backend from writing either texture in place.
+    reader.copy_from(large, small.whole(), small.whole());
+    reader.copy_from(small, small.whole(), small.whole());
+    gpu.flush();
     Task upload(gpu, [&] { large.write(large.whole(), 1); });
     gpu.expect_waiters(1);
     for (unsigned round = 0; round < 8; ++round) small.write(small.whole(), round);
@@ -215,6 +219,32 @@ void idle_staging_is_trimmed(Trial& trial) {
     MirroredTexture(gpu, {.width = 32, .height = 32}, 2).verify("an upload after the trim");
 }
 
+void only_the_oldest_work_is_waited_for(Trial& trial) {
+    constexpr std::uint64_t limit = mib;
+    const Bytes piece = noise(32 * kib, 1);
+    Gpu gpu(trial, {.staging_limit = limit});
+    const ferry_buffer buffer = gpu.zeros(2 * limit);
+    const ferry_buffer scratch = gpu.zeros(2 * limit);
+    gpu.finish();
+    gpu.hold();
+    occupy(gpu, buffer, scratch);
+    std::uint64_t offset = 0;
+    for (; offset < limit / 4; offset += piece.size()) gpu.write(buffer, offset, piece);
+    const Steering::Mark oldest = gpu.steering().mark(gpu.flush());
+    while (offset <= limit &&
+           ferry_buffer_write(gpu, buffer, offset, piece.data(), piece.size(), FERRY_NO_WAIT, nullptr) == FERRY_OK) {
+        offset += piece.size();
+    }
+    gpu.flush();
+
+    Task blocked(gpu, [&] { gpu.write(buffer, offset, piece); });
+    gpu.expect_waiters(1);
+    gpu.steering().let_pass(oldest);
+    blocked.join();
+    gpu.release();
+    expect_bytes(gpu.read(buffer, offset, piece.size()), piece, "the write that had to wait");
+}
+
 } // namespace
 
 Checks staging_checks() {
@@ -222,17 +252,19 @@ Checks staging_checks() {
         {"upload/staging-limit", "U3", "staging stays within its limit without a flush", staging_is_bounded},
         {"upload/staging-limit-large", "U3", "4 GiB pass through 16 MiB of staging", staging_is_bounded_over_4_gib},
         {"upload/staging-full", "U3", "at the limit a write blocks, or does nothing and says so", full_staging_blocks,
-         needs_simulator},
+         needs_steering},
         {"upload/staging-reuse", "U3", "staging is reused only after the GPU has read it", staging_is_not_reused_early,
-         needs_simulator},
+         needs_steering},
         {"upload/no-starving", "U3", "a waiting upload does not hold up small writes", small_writes_are_not_starved,
-         needs_simulator},
+         needs_steering},
         {"upload/split", "U3", "an upload larger than staging arrives whole by its fence", large_uploads_are_split},
         {"upload/split-large", "U3", "a 64 MiB texture passes through 1 MiB of staging", huge_uploads_are_split},
         {"upload/commit-order", "U8", "commits take effect in the order of the commits", commits_come_in_any_order},
         {"upload/open-reservation", "U8", "an open reservation is never reused, and blocks nothing",
          open_reservations_are_kept},
         {"upload/trim", "U3", "a trim frees idle staging and nothing else", idle_staging_is_trimmed},
+        {"upload/staging-oldest", "U3", "at the limit a write waits for the oldest work, and not for all",
+         only_the_oldest_work_is_waited_for, needs_steering},
     };
 }
 

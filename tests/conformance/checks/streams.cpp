@@ -84,10 +84,12 @@ void callbacks_follow_the_gpu(Trial& trial) {
     Gpu gpu(trial);
     MirroredTexture texture(gpu, {.width = 64, .height = 64}, 0);
     const Bytes texels = noise(texture.size(texture.whole()), 1);
+    MirroredTexture copy(gpu, texture.shape(), 0);
     gpu.finish();
     gpu.hold();
+    // With an unfinished reader, no backend can write the texture in place.
+    copy.copy_from(texture, texture.whole(), texture.whole());
     log.enqueue(gpu, {.texture = texture.handle()}, texels);
-    MirroredTexture copy(gpu, texture.shape(), 0);
     texture.assume(texture.whole(), texels);
     copy.copy_from(texture, texture.whole(), texture.whole());
     expect_result(ferry_device_wait_idle(gpu, 5'000'000), FERRY_TIMEOUT, "waiting for a held stream");
@@ -105,7 +107,7 @@ Checks stream_checks() {
         {"upload/stream-pull", "S2", "using a resource pulls its streams forward", use_pulls_streams_forward},
         {"upload/stream-cancel", "S3", "a cancelled stream writes nothing and ends once", cancelled_streams_end_once},
         {"upload/stream-callback", "S3", "the callback waits until the data is on the GPU", callbacks_follow_the_gpu,
-         needs_simulator},
+         needs_steering},
     };
 }
 

@@ -39,6 +39,7 @@ void every_type_round_trips(Trial& trial) {
          {Shape{rgba, 1, 1}, Shape{rgba, 33, 7, 1, 6}, Shape{FERRY_FORMAT_R8_UNORM, 3, 17, 1, 5},
           Shape{rgba, 9, 9, 5, 4, FERRY_TEXTURE_2D_ARRAY}, Shape{rgba, 10, 10, 6, 4, FERRY_TEXTURE_CUBE},
           Shape{rgba, 4, 4, 12, 2, FERRY_TEXTURE_CUBE_ARRAY}, Shape{rgba, 11, 6, 13, 4, FERRY_TEXTURE_3D}}) {
+        if (!supports(gpu, shape.format)) continue;
         const std::string what = cat("a texture of type ", shape.type, ", ", shape.width, " wide");
         MirroredTexture texture(gpu, shape, shape.width);
         texture.verify(what);
@@ -55,6 +56,7 @@ void any_pitch_works(Trial& trial) {
     const Gpu gpu(trial, {.staging_limit = 64 * kib});
     for (const ferry_texture_type type : {FERRY_TEXTURE_2D_ARRAY, FERRY_TEXTURE_3D}) {
         for (const ferry_format format : {FERRY_FORMAT_R8_UNORM, FERRY_FORMAT_RGBA8_UNORM, FERRY_FORMAT_RGBA32_UINT}) {
+            if (!supports(gpu, format)) continue;
             MirroredTexture texture(gpu, {format, 70, 40, 4, 2, type}, 1);
             const Box box{.width = 61, .height = 33, .x = 5, .y = 3, .slice = 1, .slices = 3};
             for (const Padding padding : {Padding{1, 0}, Padding{256, 0}, Padding{0, 7}, Padding{13, 1001}}) {
@@ -172,7 +174,11 @@ void patches_keep_the_rest(Trial& trial) {
 void copies_reach_any_region(Trial& trial) {
     const Gpu gpu(trial);
     for (const ferry_texture_type type : {FERRY_TEXTURE_2D_ARRAY, FERRY_TEXTURE_3D}) {
-        MirroredTexture source(gpu, {FERRY_FORMAT_RG8_UNORM, 24, 20, 6, 2, type}, 1);
+        MirroredTexture source(
+            gpu,
+            {supports(gpu, FERRY_FORMAT_RG8_UNORM) ? FERRY_FORMAT_RG8_UNORM : FERRY_FORMAT_RGBA8_UNORM, 24, 20, 6, 2,
+             type},
+            1);
         MirroredTexture target(gpu, source.shape(), 2);
         const Box from{7, 5, 9, 11, 0, 3, 2};
         const Box to{7, 5, 2, 3, 1, 1, 2};

@@ -34,7 +34,11 @@ Application::~Application() {
     gpu_.release();
     ferry_device_wait_idle(gpu_, FERRY_FOREVER);
     const VkSemaphoreWaitInfo wait{VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &timeline_, &submitted_};
-    VK(vkWaitSemaphores)(device_, &wait, UINT64_MAX);
+    // Before Vulkan 1.2 it has the name of its extension.
+    for (const char* name : {"vkWaitSemaphoresKHR", "vkWaitSemaphores"}) {
+        const auto found = reinterpret_cast<PFN_vkWaitSemaphores>(VK(vkGetDeviceProcAddr)(device_, name));
+        if (found != nullptr) found(device_, &wait, UINT64_MAX);
+    }
     for (VkBuffer buffer : buffers_) VK(vkDestroyBuffer)(device_, buffer, nullptr);
     for (VkImage image : images_) VK(vkDestroyImage)(device_, image, nullptr);
     for (VkDeviceMemory memory : memories_) VK(vkFreeMemory)(device_, memory, nullptr);
@@ -126,7 +130,7 @@ ApplicationDevice::ApplicationDevice(Trial& trial, const Gpu& owner)
         if (requirement.kind != FERRY_VULKAN_DEVICE_EXTENSION || requirement.available == 0) continue;
         extensions_.push_back(requirement.name);
         if (std::string_view(requirement.name) == VK_KHR_DYNAMIC_RENDERING_EXTENSION_NAME) {
-            features_12_.pNext = &rendering_;
+            timeline_.pNext = &rendering_;
         }
     }
     auto* const physical = static_cast<VkPhysicalDevice>(vulkan_.physical_device);

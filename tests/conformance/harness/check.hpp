@@ -55,6 +55,8 @@ enum Needs : unsigned {
     needs_idle_module = 1U << 4U, ///< The runner must hold no device of its own.
     needs_parts = 1U << 5U,
     needs_memory = 1U << 6U,
+    needs_present = 1U << 7U,
+    needs_steering = 1U << 8U, ///< By gpu-sim, or by the `probe` interface.
 };
 
 struct Check {

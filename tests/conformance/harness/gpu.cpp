@@ -12,7 +12,21 @@ bool is_validation_message(std::string_view message) {
     return false;
 }
 
+/// The host logs these two itself, in checks that provoke them.
+bool is_the_hosts_error(std::string_view message) {
+    return message.starts_with("the device is lost: ") ||
+           message.ends_with("something keeps a pointer from an earlier frame, or writes past its allocation");
+}
+
 } // namespace
+
+void judge_message(Trial& trial, ferry_log_level level, std::string_view message) {
+    if (is_validation_message(message)) {
+        trial.record("no validation message", std::string(message));
+    } else if (level == FERRY_LOG_ERROR && !is_the_hosts_error(message)) {
+        trial.record("no error in the log", std::string(message));
+    }
+}
 
 const char* memory_name(ferry_memory memory) {
     return std::array{"device", "upload", "read-back"}.at(memory);
@@ -55,13 +69,17 @@ Gpu::Gpu(Trial& trial, const DeviceOptions& options)
                                  .user = this,
                                  .on_memory = on_memory};
     expect_result(create_device(trial.subject, config, desc, options.adopt, device_), FERRY_OK, "creating a device");
-    if (trial.subject.profile) simulator_ = sim::Device::last();
+    if (trial.subject.profile) {
+        steering_ = Steering::of_simulator(simulator_.emplace(sim::Device::last()));
+    } else if ((trial.subject.interfaces & FERRY_INTERFACE_PROBE) != 0) {
+        steering_ = Steering::of_probe(device_);
+    }
 }
 
 Gpu::~Gpu() {
     release();
+    if (steering_) steering_->fail(FERRY_PROBE_NOTHING);
     if (simulator_) {
-        simulator_->stop_failing();
         const sim::Counters counters = simulator_->counters();
         if (const auto waits = counters.queue_wait_idles + counters.device_wait_idles; waits != 0) {
             trial_.record("no wait for a whole queue or device (U2)", cat(waits, " such waits"));
@@ -71,12 +89,12 @@ Gpu::~Gpu() {
     if (simulator_ && !adopted_) audit_destroyed(trial_, *simulator_);
 }
 
-void Gpu::on_log(void* user, ferry_log_level /*level*/, const char* message) {
+void Gpu::on_log(void* user, ferry_log_level level, const char* message) {
     const Gpu& gpu = *static_cast<Gpu*>(user);
     // Vulkan counts a lost device's work as finished. Older layers, such as 1.3.239, still take its objects to be in
     // use.
     if (gpu.driver_lost_ && std::string_view(message).find(" in use") != std::string_view::npos) return;
-    if (is_validation_message(message)) gpu.trial_.record("no validation message", message);
+    judge_message(gpu.trial_, level, message);
 }
 
 void Gpu::on_loss(void* user, ferry_device /*device*/, const ferry_loss_report* report) {
@@ -205,7 +223,7 @@ ferry_device_info Gpu::info() const {
 }
 
 void Gpu::hold(sim::Queues queues) {
-    simulator().hold(queues);
+    steering().hold(queues);
     start_watchdog("no call waits for the GPU while it is held");
 }
 
@@ -220,8 +238,7 @@ void Gpu::start_watchdog(const char* expected) {
         if (released.wait_for(subject().patience) == std::future_status::timeout) {
             trial_.record(expected, "a call did not return until it was released");
         }
-        simulator().release();
-        simulator().stop_stalling();
+        steering().release();
     });
 }
 
@@ -233,12 +250,18 @@ void Gpu::release() {
 
 void Gpu::lose_in_driver() {
     driver_lost_ = true;
-    simulator().lose();
+    steering().fail(FERRY_PROBE_LOSS);
+}
+
+void Gpu::reset_in_driver() {
+    driver_lost_ = true;
+    simulator().reset();
 }
 
 void Gpu::expect_waiters(std::uint64_t threads) const {
-    expect(simulator().wait_for_waiters(threads, subject().patience / 2),
-           cat(threads, " threads block on the held GPU"), cat(simulator().counters().waiting_threads, " did"));
+    expect_eventually(
+        subject(), [&] { return steering().state().waiting_threads >= threads; },
+        cat(threads, " threads block on the held GPU"));
 }
 
 void expect_eventually(const Subject& subject, const std::function<bool()>& holds, const std::string& expected) {

@@ -7,8 +7,8 @@
 #include <future>
 #include <thread>
 
-#include "gpu-sim/control.hpp"
 #include "harness/check.hpp"
+#include "harness/steering.hpp"
 
 namespace ferry::conformance {
 
@@ -35,6 +35,9 @@ struct Loss {
 /// Makes a device from a factory of its own, with `config` and otherwise as `desc` says.
 ferry_result create_device(const Subject& subject, const ferry_config& config, ferry_device_desc desc,
                            const ferry_vulkan_device* adopt, ferry_device& device);
+
+/// Fails the check for a message of the validation layer's, and for any error that the plugin logs.
+void judge_message(Trial& trial, ferry_log_level level, std::string_view message);
 
 /// Records violations, races and leaks of a simulated VkDevice that should by now be destroyed.
 void audit_destroyed(Trial& trial, const sim::Device& device);
@@ -78,13 +81,16 @@ public:
 
     bool simulated() const { return simulator_.has_value(); }
     const sim::Device& simulator() const { return simulator_.value(); }
-    /// Stops the simulated GPU. If a call then waits for it, a watchdog lets it go again and fails the check.
+    bool steerable() const { return steering_ != nullptr; }
+    const Steering& steering() const { return *steering_; }
+    /// Stops the GPU. If a call then waits for it, a watchdog lets it go again and fails the check.
     void hold(sim::Queues queues = sim::Queues::all);
     /// Blocks such calls in the simulated driver, under the same watchdog.
     void stall(sim::Operation operation);
     void release();
-    /// Has gpu-sim lose the VkDevice.
     void lose_in_driver();
+    /// Has gpu-sim drop the held work and signal its semaphores, as a GPU reset does.
+    void reset_in_driver();
     /// Returns once this many threads are blocked on the held GPU.
     void expect_waiters(std::uint64_t threads) const;
 
@@ -100,6 +106,7 @@ private:
     std::function<void(const ferry_heap_info&)> on_memory_;
     std::atomic<bool> driver_lost_{false};
     std::optional<sim::Device> simulator_;
+    std::unique_ptr<Steering> steering_;
     std::promise<void> released_;
     std::thread watchdog_;
     mutable std::mutex loss_mutex_;

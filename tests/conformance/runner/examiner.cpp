@@ -1,5 +1,7 @@
 #include "runner/examiner.hpp"
 
+#include <dlfcn.h>
+
 #include <algorithm>
 #include <cstdlib>
 
@@ -45,6 +47,26 @@ ferry_adapter_info find_adapter(const Subject& subject) {
     return adapters[subject.adapter_index];
 }
 
+/// Whether the plugin, which is loaded, has the Vulkan loader among its libraries.
+bool links_vulkan(const std::string& path) {
+    const std::unique_ptr<void, int (*)(void*)> plugin(::dlopen(path.c_str(), RTLD_NOW | RTLD_NOLOAD), ::dlclose);
+    return plugin && ::dlsym(plugin.get(), "vkGetInstanceProcAddr") != nullptr;
+}
+
+/// Brings what a plugin logs for no device before the trial too.
+class ProcessLogWatch {
+public:
+    explicit ProcessLogWatch(Trial& trial) {
+        const auto judge = [](void* user, ferry_log_level level, const char* message) {
+            judge_message(*static_cast<Trial*>(user), level, message);
+        };
+        ferry_set_log(FERRY_LOG_ERROR, judge, &trial);
+    }
+    ProcessLogWatch(const ProcessLogWatch&) = delete;
+    ProcessLogWatch& operator=(const ProcessLogWatch&) = delete;
+    ~ProcessLogWatch() { ferry_set_log(FERRY_LOG_OFF, nullptr, nullptr); }
+};
+
 class Examination {
 public:
     Examination(const Options& options, const std::string& path) : simulate_(options.simulate) {
@@ -73,6 +95,7 @@ public:
         ferry_device_info info{FERRY_INIT(ferry_device_info)};
         EXPECT_OK(ferry_device_get_info(standby_.get(), &info));
         subject_.interfaces = info.interfaces;
+        uses_vulkan_ = (info.interfaces & FERRY_INTERFACE_VULKAN) != 0 || links_vulkan(subject_.path);
         return introduction_;
     }
 
@@ -83,6 +106,7 @@ public:
         std::vector<Failure> failures;
         try {
             prepare(check);
+            const ProcessLogWatch watch(trial);
             check.run(trial);
         } catch (const Skip& skip) {
             verdict.outcome = Outcome::skipped;
@@ -130,9 +154,12 @@ private:
         if (needs(needs_parts) && lacks(FERRY_INTERFACE_PARTS)) throw Skip("the device has no parts interface");
         if (needs(needs_memory) && lacks(FERRY_INTERFACE_MEMORY)) throw Skip("the device has no memory interface");
         if (needs(needs_two_devices) && !independent) throw Skip("the backend cannot make independent devices");
-        if (needs(needs_simulator) && !subject_.profile) {
-            throw Skip(simulate_.empty() ? "needs gpu-sim to hold, watch or fail the GPU: run with --simulate"
-                                         : "needs gpu-sim, and the backend does not use Vulkan");
+        if (needs(needs_present) && lacks(FERRY_INTERFACE_PRESENT)) throw Skip("the device has no present interface");
+        if (!subject_.profile && (needs(needs_simulator) || (needs(needs_steering) && lacks(FERRY_INTERFACE_PROBE)))) {
+            if (simulate_.empty() && uses_vulkan_)
+                throw Skip("needs gpu-sim to hold, watch or fail the GPU: run with --simulate");
+            throw Skip(cat("the backend does not use Vulkan, and has no ", needs(needs_simulator) ? "vulkan" : "probe",
+                           " interface"));
         }
         if (needs(needs_idle_module) || !independent) {
             standby_.close();
@@ -142,6 +169,7 @@ private:
     }
 
     std::string simulate_;
+    bool uses_vulkan_ = false;
     Subject subject_;
     Introduction introduction_;
     StandbyDevice standby_;

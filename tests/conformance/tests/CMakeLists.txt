@@ -57,9 +57,16 @@ ferry_add_conformance(whole-mips discrete-path LABELS matrix ARGUMENTS
 set(cached_only "${PROJECT_SOURCE_DIR}/tests/fixtures/profiles/cached-only.json")
 ferry_add_conformance(cached-only uma-path LABELS matrix ARGUMENTS --simulate "${cached_only}" ${without_large})
 
+# A phone with Vulkan 1.1, which can upload and not draw.
+ferry_add_conformance(vulkan-1.1 coherent-uma-path LABELS matrix ARGUMENTS
+    --simulate "${PROJECT_SOURCE_DIR}/tests/fixtures/reports/38845.json" ${without_large})
+
 ferry_add_test(conform.example COMMAND ferry-cli conform $<TARGET_FILE:example-plugin> ${without_large})
 
-foreach(suite Faults Reports)
+ferry_add_test(conform.runner.mutations-apply
+    COMMAND Python3::Interpreter -B "${PROJECT_SOURCE_DIR}/tests/mutation/mutate.py" --list)
+
+foreach(suite Display Faults Reports)
     string(TOLOWER ${suite} name)
     ferry_add_test(conform.runner.${name}
         COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/test_runner.py" ${suite}

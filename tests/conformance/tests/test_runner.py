@@ -59,6 +59,12 @@ FAULTS = [
     ("leaked-memory", "upload/recycling", (), "bytes of memory after destroying everything"),
     ("wrong-row-pitch", "upload/row-pitch", (), "the texture after writing a region"),
     ("ignored-feature", "device/unknown-feature", (), "unknown feature gives unsupported"),
+    ("ignored-timeout", "fence/not-early", BRIEFLY, "no call waits for the GPU"),
+    ("ignored-no-wait", "upload/staging-full", BRIEFLY, "no call waits for the GPU"),
+    ("drain-at-limit", "upload/staging-oldest", BRIEFLY, "no call waits for the GPU"),
+    ("map-past-readers", "upload/selective-wait", (), "mapping, for writing"),
+    ("undeleted-objects", "upload/recycling", (), "objects left in the driver"),
+    ("logged-error", "upload/recycling", (), "GL_INVALID_OPERATION"),
     ("leaky-symbols", "module/one-symbol", (), "stray_symbol"),
 ]
 
@@ -93,6 +99,18 @@ class Faults(unittest.TestCase):
         report = report_of(FAULTY / "nothing.so", "--filter", ",".join(names), *DISCRETE)
         self.assertEqual(outcomes_of(report), dict.fromkeys(names, "passed"), report)
 
+    def test_the_example_skips_only_what_it_has_no_interface_for(self):
+        report = report_of(EXAMPLE, "--filter", "!*-large")
+        self.assertEqual(report["failed"] + report["crashed"], 0, report)
+        for check in report["checks"]:
+            if check["outcome"] == "skipped":
+                self.assertRegex(check["reason"], "has no (render|present|vulkan|parts|memory) interface$")
+
+    def test_no_check_demands_a_format_or_a_budget(self):
+        report = report_of(FAULTY / "frugal.so", "--filter", "!*-large")
+        self.assertEqual([check for check in report["checks"] if check["outcome"] in ("failed", "crashed")], [])
+        self.assertEqual(outcomes_of(report)["upload/row-pitch"], "passed")
+
     def test_the_run_goes_on_after_a_crash_a_hang_or_an_exit(self):
         for plugin, symptom in (("crash", "last words"), ("hang", "timed out after 8 s"), ("quiet-exit", "code 0")):
             with self.subTest(plugin=plugin):
@@ -101,6 +119,24 @@ class Faults(unittest.TestCase):
                     outcomes_of(report), {"upload/map": "passed", "upload/trim": "crashed", "upload/zeros": "passed"}
                 )
                 self.assertIn(symptom, report["checks"][1]["happened"])
+
+
+class Display(unittest.TestCase):
+    def setUp(self):
+        server = subprocess.Popen(["Xvfb", "-displayfd", "1", "-screen", "0", "320x240x24", "-nolisten", "tcp", "-noreset"],
+                                  stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
+        self.enterContext(server)
+        self.addCleanup(server.terminate)
+        self.display = ":" + server.stdout.readline().strip()
+
+    def test_every_backend_presents(self):
+        for arguments in (("discrete-path", *DISCRETE), ("uma-path", *MALI), ("coherent-uma-path",)):
+            report = report_of(*arguments, "--filter", "present/*", DISPLAY=self.display)
+            self.assertEqual(outcomes_of(report), {"present/picture": "passed", "present/resize": "passed"}, report)
+
+    def test_a_blank_window_is_caught(self):
+        report = report_of(FAULTY / "blank-window.so", "--filter", "present/picture", *BRIEFLY, DISPLAY=self.display)
+        self.assertIn("the window shows the texture", report["checks"][0]["expected"])
 
 
 class Reports(unittest.TestCase):
@@ -156,11 +192,13 @@ class Reports(unittest.TestCase):
     def test_what_does_not_apply_is_skipped_with_the_reason(self):
         for arguments, name, reason in (
             ((EXAMPLE,), "render/triangle", "no render interface"),
-            ((EXAMPLE, *MALI), "fence/not-early", "does not use Vulkan"),
+            ((EXAMPLE, *MALI), "fence/reset", "does not use Vulkan"),
+            ((EXAMPLE,), "fence/reset", "does not use Vulkan"),
+            (("discrete-path",), "present/picture", "no X11 display"),
             (("discrete-path",), "fence/not-early", "--simulate"),
             (("coherent-uma-path", *MALI), "upload/map", "refuses this adapter"),
         ):
-            [check] = report_of(*arguments, "--filter", name)["checks"]
+            [check] = report_of(*arguments, "--filter", name, DISPLAY="")["checks"]
             self.assertEqual(check["outcome"], "skipped")
             self.assertIn(reason, check["reason"])
 
@@ -175,7 +213,7 @@ class Reports(unittest.TestCase):
         contract = (Path(__file__).parents[3] / "docs/contract.md").read_text()
         self.assertEqual(len({check["name"] for check in checks}), len(checks))
         for check in checks:
-            self.assertRegex(check["name"], r"^(module|upload|fence|memory|device|vulkan|arena|render)/[a-z0-9-]+$")
+            self.assertRegex(check["name"], r"^(module|upload|fence|memory|device|vulkan|arena|render|present)/[a-z0-9-]+$")
             self.assertRegex(contract, rf"\b{check['rule']}\b")
 
     def test_slips_of_the_user_are_named(self):

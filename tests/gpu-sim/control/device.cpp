@@ -102,6 +102,14 @@ void Device::lose() const {
     succeeded(api().lose(id_), id_);
 }
 
+void Device::reset() const {
+    succeeded(api().reset(id_), id_);
+}
+
+void Device::pass(std::uint64_t batches) const {
+    succeeded(api().pass(id_, batches), id_);
+}
+
 void Device::watch_uncached(bool on) const {
     succeeded(api().watch_uncached(id_, on), id_);
 }
@@ -118,6 +126,10 @@ std::vector<std::string> Device::violations() const {
 
 std::vector<std::string> Device::object_names() const {
     return read_list(id_, FERRY_SIM_LIST_OBJECT_NAMES);
+}
+
+std::vector<std::string> Device::features() const {
+    return read_list(id_, FERRY_SIM_LIST_FEATURES);
 }
 
 } // namespace ferry::sim

@@ -1,4 +1,5 @@
 // Where the text of a profile comes from: the built-in set or a file.
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <filesystem>
@@ -35,7 +36,7 @@ std::string read_profile_file(const std::string& path) {
 
     std::ifstream file(path, std::ios::binary);
     if (!file) throw Error(std::generic_category().message(errno));
-    std::string text(max_profile_bytes + 1, '\0');
+    std::string text(std::min<std::uintmax_t>(std::filesystem::file_size(path, error), max_profile_bytes) + 1, '\0');
     file.read(text.data(), static_cast<std::streamsize>(text.size()));
     if (file.bad()) throw Error("the file cannot be read");
     text.resize(static_cast<std::size_t>(file.gcount()));

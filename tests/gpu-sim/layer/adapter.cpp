@@ -8,72 +8,6 @@
 namespace ferry::sim {
 namespace {
 
-/// Each entry is the start of extension names. These would reach memory, queues or synchronisation behind the layer's
-/// back, or describe the real adapter.
-constexpr std::string_view hidden_extensions[] = {
-    "VK_AMD_memory_overallocation",
-    "VK_EXT_debug_marker",
-    "VK_EXT_external_memory_",
-    "VK_EXT_global_priority",
-    "VK_EXT_host_image_copy",
-    "VK_EXT_image_drm_format_modifier",
-    "VK_EXT_map_memory_placed",
-    "VK_EXT_pageable_device_local_memory",
-    "VK_EXT_pci_bus_info",
-    "VK_EXT_physical_device_drm",
-    "VK_EXT_present_timing",
-    "VK_EXT_swapchain_maintenance1",
-    "VK_GOOGLE_display_timing",
-    "VK_KHR_display_swapchain",
-    "VK_KHR_external_fence_",
-    "VK_KHR_external_memory_",
-    "VK_KHR_external_semaphore_",
-    "VK_KHR_global_priority",
-    "VK_KHR_internally_synchronized_queues",
-    "VK_KHR_maintenance8",
-    "VK_KHR_maintenance9",
-    "VK_KHR_map_memory2",
-    "VK_KHR_performance_query",
-    "VK_KHR_present_id",
-    "VK_KHR_present_wait",
-    "VK_KHR_swapchain_maintenance1",
-    "VK_KHR_video_",
-    "VK_NV_device_diagnostic_",
-    "VK_NV_optical_flow",
-};
-
-bool has_device_coherent_memory(const Profile& profile) {
-    return std::any_of(profile.memory_types.begin(), profile.memory_types.end(),
-                       [](const auto& type) { return type.has(Profile::MemoryType::device_coherent); });
-}
-
-bool is_hidden(std::string_view name, const Profile& profile) {
-    if (name == VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME) return !profile.host_import;
-    return is_own_extension(name) || std::any_of(std::begin(hidden_extensions), std::end(hidden_extensions),
-                                                 [&](std::string_view start) { return name.starts_with(start); });
-}
-
-VkResult enumerate_extensions(VkPhysicalDevice adapter, const char* layer, uint32_t* count,
-                              VkExtensionProperties* out) {
-    const Instance& instance = instance_of(adapter);
-    const auto from_driver = instance.driver.EnumerateDeviceExtensionProperties;
-    if (layer && *layer) return from_driver(adapter, layer, count, out);
-
-    uint32_t total = 0;
-    if (const auto result = from_driver(adapter, nullptr, &total, nullptr); result < 0) return result;
-    std::vector<VkExtensionProperties> list(total);
-    if (const auto result = from_driver(adapter, nullptr, &total, list.data()); result < 0) return result;
-    list.resize(total);
-
-    const Profile& profile = instance.settings.profile;
-    std::erase_if(list, [&](const auto& extension) { return is_hidden(extension.extensionName, profile); });
-    list.push_back({VK_EXT_MEMORY_BUDGET_EXTENSION_NAME, 1});
-    list.push_back({VK_EXT_MEMORY_PRIORITY_EXTENSION_NAME, 1});
-    if (instance.settings.device_fault) list.push_back({VK_EXT_DEVICE_FAULT_EXTENSION_NAME, 1});
-    if (has_device_coherent_memory(profile)) list.push_back({VK_AMD_DEVICE_COHERENT_MEMORY_EXTENSION_NAME, 1});
-    return enumerate(list.size(), count, out, [&](auto& item, uint32_t index) { item = list[index]; });
-}
-
 /// Folds the profile into a UUID of the driver's, so that the result tells both apart and is the same in every run.
 void mix_in_profile(std::span<uint8_t, VK_UUID_SIZE> uuid, const Profile& profile) {
     uint64_t hash = 0xcbf29ce484222325; // FNV-1a
@@ -103,40 +37,6 @@ void get_properties2(VkPhysicalDevice adapter, VkPhysicalDeviceProperties2* out)
     if (auto* core = find_output<VkPhysicalDeviceVulkan11Properties>(
             out, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_PROPERTIES)) {
         mix_in_profile(core->deviceUUID, instance.settings.profile);
-    }
-}
-
-void get_features(VkPhysicalDevice adapter, VkPhysicalDeviceFeatures* out) {
-    instance_of(adapter).driver.GetPhysicalDeviceFeatures(adapter, out);
-    out->sparseBinding = out->sparseResidencyBuffer = out->sparseResidencyImage2D = out->sparseResidencyImage3D =
-        out->sparseResidency2Samples = out->sparseResidency4Samples = out->sparseResidency8Samples =
-            out->sparseResidency16Samples = out->sparseResidencyAliased = VK_FALSE;
-}
-
-void get_features2(VkPhysicalDevice adapter, VkPhysicalDeviceFeatures2* out) {
-    const Instance& instance = instance_of(adapter);
-    instance.driver.GetPhysicalDeviceFeatures2(adapter, out);
-    get_features(adapter, &out->features);
-    if (auto* core =
-            find_output<VkPhysicalDeviceVulkan11Features>(out, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_FEATURES)) {
-        core->protectedMemory = VK_FALSE;
-    }
-    if (auto* memory = find_output<VkPhysicalDeviceProtectedMemoryFeatures>(
-            out, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROTECTED_MEMORY_FEATURES)) {
-        memory->protectedMemory = VK_FALSE;
-    }
-    if (auto* fault =
-            find_output<VkPhysicalDeviceFaultFeaturesEXT>(out, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_EXT)) {
-        fault->deviceFault = instance.settings.device_fault;
-        fault->deviceFaultVendorBinary = VK_FALSE;
-    }
-    if (auto* priority = find_output<VkPhysicalDeviceMemoryPriorityFeaturesEXT>(
-            out, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PRIORITY_FEATURES_EXT)) {
-        priority->memoryPriority = VK_TRUE;
-    }
-    if (auto* coherent = find_output<VkPhysicalDeviceCoherentMemoryFeaturesAMD>(
-            out, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_COHERENT_MEMORY_FEATURES_AMD)) {
-        coherent->deviceCoherentMemory = has_device_coherent_memory(instance.settings.profile);
     }
 }
 
@@ -238,11 +138,6 @@ void get_external_semaphore(VkPhysicalDevice, const VkPhysicalDeviceExternalSema
 
 } // namespace
 
-bool is_own_extension(std::string_view name) {
-    return name == VK_EXT_MEMORY_BUDGET_EXTENSION_NAME || name == VK_EXT_DEVICE_FAULT_EXTENSION_NAME ||
-           name == VK_AMD_DEVICE_COHERENT_MEMORY_EXTENSION_NAME || name == VK_EXT_MEMORY_PRIORITY_EXTENSION_NAME;
-}
-
 uint32_t driver_queue_family(VkPhysicalDevice adapter) {
     const auto families = driver_families(adapter);
     for (uint32_t index = 0; index < families.size(); ++index) {
@@ -259,6 +154,7 @@ VkPhysicalDeviceProperties simulated_properties(VkPhysicalDevice adapter) {
 
     // Later versions have core functions that would get past the layer.
     if (VK_API_VERSION_MINOR(properties.apiVersion) > 3) properties.apiVersion = VK_API_VERSION_1_3;
+    if (profile.api_version) properties.apiVersion = std::min(properties.apiVersion, profile.api_version);
     properties.vendorID = profile.vendor_id;
     properties.deviceID = profile.device_id;
     properties.deviceType = static_cast<VkPhysicalDeviceType>(profile.type);
@@ -281,11 +177,8 @@ VkPhysicalDeviceProperties simulated_properties(VkPhysicalDevice adapter) {
 
 Hooks adapter_hooks() {
     static const Hook hooks[] = {
-        FERRY_SIM_HOOK(EnumerateDeviceExtensionProperties, enumerate_extensions),
         FERRY_SIM_HOOK(GetPhysicalDeviceProperties, get_properties),
         FERRY_SIM_HOOK(GetPhysicalDeviceProperties2, get_properties2),
-        FERRY_SIM_HOOK(GetPhysicalDeviceFeatures, get_features),
-        FERRY_SIM_HOOK(GetPhysicalDeviceFeatures2, get_features2),
         FERRY_SIM_HOOK(GetPhysicalDeviceMemoryProperties, get_memory_properties),
         FERRY_SIM_HOOK(GetPhysicalDeviceMemoryProperties2, get_memory_properties2),
         FERRY_SIM_HOOK(GetPhysicalDeviceQueueFamilyProperties, get_queue_families),

@@ -28,10 +28,36 @@ void note_image_barrier(const Recording& recording, Barrier& barrier) {
 }
 
 template <class Barrier>
+void note_buffer_barrier(const Recording& recording, const Barrier& barrier) {
+    const uint32_t from = barrier.srcQueueFamilyIndex;
+    const uint32_t to = barrier.dstQueueFamilyIndex;
+    if (from == to) return;
+    const auto families = recording.device.profile().queues.size();
+    const bool acquires = to == recording.commands.family;
+    const Touch touch = from >= families || to >= families ? Touch::discard
+                        : acquires                         ? Touch::acquire
+                                                           : Touch::release;
+    recording.touch(barrier.buffer, touch, barrier.offset, barrier.size, acquires ? from : to);
+}
+
+/// The first forms of barrier have their stages beside them, in `stages`.
+template <class Barrier>
+void note_host_barriers(const Recording& recording, const Barrier* barriers, uint32_t count, uint64_t stages = 0) {
+    for (const Barrier& barrier : std::span(barriers, count)) {
+        if constexpr (requires { barrier.dstStageMask; }) stages = barrier.dstStageMask;
+        if ((stages & VK_PIPELINE_STAGE_HOST_BIT) &&
+            (barrier.dstAccessMask & (VK_ACCESS_HOST_READ_BIT | VK_ACCESS_MEMORY_READ_BIT))) {
+            recording.commands.effects.add_host_barrier();
+        }
+    }
+}
+
+template <class Barrier>
 std::vector<Barrier> for_driver(const Recording& recording, const Barrier* barriers, uint32_t count) {
     std::vector<Barrier> copies(barriers, barriers + count);
     for (Barrier& barrier : copies) {
         if constexpr (requires { barrier.image; }) note_image_barrier(recording, barrier);
+        if constexpr (requires { barrier.buffer; }) note_buffer_barrier(recording, barrier);
         barrier.srcQueueFamilyIndex = barrier.dstQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED;
     }
     return copies;
@@ -43,6 +69,8 @@ void pipeline_barrier(VkCommandBuffer handle, VkPipelineStageFlags before, VkPip
                       const VkImageMemoryBarrier* images) {
     const Recording recording(handle);
     ++recording.device.record.counters.barriers;
+    note_host_barriers(recording, memory, memory_count, after);
+    note_host_barriers(recording, buffers, buffer_count, after);
     recording.device.driver.CmdPipelineBarrier(handle, before, after, flags, memory_count, memory, buffer_count,
                                                for_driver(recording, buffers, buffer_count).data(), image_count,
                                                for_driver(recording, images, image_count).data());
@@ -51,6 +79,8 @@ void pipeline_barrier(VkCommandBuffer handle, VkPipelineStageFlags before, VkPip
 void pipeline_barrier2(VkCommandBuffer handle, const VkDependencyInfo* info) {
     const Recording recording(handle);
     ++recording.device.record.counters.barriers;
+    note_host_barriers(recording, info->pMemoryBarriers, info->memoryBarrierCount);
+    note_host_barriers(recording, info->pBufferMemoryBarriers, info->bufferMemoryBarrierCount);
     const auto buffers = for_driver(recording, info->pBufferMemoryBarriers, info->bufferMemoryBarrierCount);
     const auto images = for_driver(recording, info->pImageMemoryBarriers, info->imageMemoryBarrierCount);
     VkDependencyInfo driver_info = *info;

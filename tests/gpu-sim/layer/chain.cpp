@@ -12,9 +12,9 @@ namespace {
 PFN_vkVoidFunction find_hook(std::string_view name) {
     static const auto* const hooks = [] {
         auto* all = new std::unordered_map<std::string_view, PFN_vkVoidFunction>;
-        for (const Hooks group :
-             {adapter_hooks(), barrier_hooks(), command_hooks(), copy_hooks(), device_hooks(), instance_hooks(),
-              memory_hooks(), object_hooks(), queue_hooks(), resource_hooks(), swapchain_hooks(), sync_hooks()}) {
+        for (const Hooks group : {adapter_hooks(), barrier_hooks(), cache_hooks(), command_hooks(), copy_hooks(),
+                                  device_hooks(), instance_hooks(), memory_hooks(), object_hooks(), offer_hooks(),
+                                  queue_hooks(), resource_hooks(), swapchain_hooks(), sync_hooks()}) {
             for (const Hook& hook : group) all->emplace(hook.name, hook.function);
         }
         return all;
@@ -37,11 +37,23 @@ PFN_vkVoidFunction erase_type(Function function) {
     return reinterpret_cast<PFN_vkVoidFunction>(function);
 }
 
+/// An older adapter has these only under the names of their extensions.
+bool is_too_new(std::string_view name, const Profile& profile) {
+    const bool from_1_2 =
+        name == "vkWaitSemaphores" || name == "vkSignalSemaphore" || name == "vkGetSemaphoreCounterValue";
+    const bool from_1_3 = name == "vkCmdBeginRendering" || name == "vkCmdEndRendering" || name == "vkQueueSubmit2" ||
+                          name == "vkCmdPipelineBarrier2" || name == "vkCmdBindVertexBuffers2";
+    return profile.api_version && profile.api_version < (from_1_3   ? VK_API_VERSION_1_3
+                                                         : from_1_2 ? VK_API_VERSION_1_2
+                                                                    : 0);
+}
+
 PFN_vkVoidFunction lower_device_function(VkDevice handle, const char* function) {
     const std::string_view name = function;
     const Device& device = device_of(handle);
     if (name == "vkGetDeviceProcAddr") return erase_type(lower_device_function);
     if (name == "vkGetDeviceFaultInfoEXT") return device.settings().device_fault ? find_hook(name) : nullptr;
+    if (is_too_new(name, device.profile())) return nullptr;
     return hook_or(device.driver_function(handle, function), name);
 }
 

@@ -78,6 +78,23 @@ void Recording::touch(VkImage handle, Touch touch, const VkImageSubresourceRange
     if (touched && touched->exclusive()) commands.effects.touches.push_back({std::move(touched), touch, range, peer});
 }
 
+void Recording::touch(VkBuffer handle, Touch touch, VkDeviceSize offset, VkDeviceSize bytes, uint32_t peer) const {
+    const std::shared_ptr<Buffer>& buffer = device.buffers.at(handle);
+    const auto bound = device.allocations.find(buffer->memory);
+    if (bound == device.allocations.end() || offset >= buffer->size || bytes == 0) return;
+    const ByteRange range(offset, offset + std::min(bytes, buffer->size - offset));
+    if (touch == Touch::use || touch == Touch::discard) check_granularity(device, *buffer, range);
+    if (touch == Touch::discard && bound->second.cache) {
+        commands.effects.unseen.push_back(
+            {buffer->memory, {buffer->memory_offset + range.lower(), buffer->memory_offset + range.upper()}});
+    }
+    // The host may replace what a family holds in memory that it can map, and the layer would not know.
+    const bool mappable = device.profile().memory_types[bound->second.type].has(Profile::MemoryType::host_visible);
+    if (buffer->exclusive && !mappable && device.profile().queues.size() > 1) {
+        commands.effects.buffer_touches.push_back({buffer, touch, range, peer});
+    }
+}
+
 Hooks command_hooks() {
     static const Hook hooks[] = {
         FERRY_SIM_HOOK(CreateCommandPool, create_command_pool),

@@ -63,7 +63,7 @@ ferry_sim_result counters(ferry_sim_device device, ferry_sim_counters* out) {
 
 const char* text(ferry_sim_device device, ferry_sim_list list, uint32_t index) {
     const char* entry = nullptr;
-    with_record(device, list <= FERRY_SIM_LIST_OBJECT_NAMES, [&](Record& record, Lock&) {
+    with_record(device, list <= FERRY_SIM_LIST_FEATURES, [&](Record& record, Lock&) {
         if (index < record.lists[list].size()) entry = record.lists[list][index];
     });
     return entry;
@@ -88,6 +88,20 @@ ferry_sim_result want_dedicated(ferry_sim_device device, uint64_t preferred_from
     });
 }
 
+ferry_sim_result reset(ferry_sim_device device) {
+    return with_record(device, true, [](Record& record, Lock& lock) {
+        record.was_reset = true;
+        record.lose(lock);
+    });
+}
+
+ferry_sim_result pass(ferry_sim_device device, uint64_t batches) {
+    return with_record(device, true, [&](Record& record, Lock&) {
+        record.passed = batches;
+        record.work.notify_one();
+    });
+}
+
 constexpr ferry_sim_api table{sizeof(ferry_sim_api),
                               last_device_id,
                               hold,
@@ -99,7 +113,9 @@ constexpr ferry_sim_api table{sizeof(ferry_sim_api),
                               text,
                               stall,
                               limit_heap,
-                              want_dedicated};
+                              want_dedicated,
+                              reset,
+                              pass};
 
 } // namespace
 } // namespace ferry::sim::control

@@ -1,4 +1,4 @@
-// Copy commands: their size, their fit to the queue's granularity, and the images they touch.
+// Copy commands: their size, their fit to the queue's granularity, and the resources that they touch.
 #include "device.hpp"
 
 namespace ferry::sim {
@@ -13,7 +13,7 @@ struct ImageRegion {
 
 template <class Number>
 std::string triple(Number x, Number y, Number z) {
-    return "(" + std::to_string(x) + "," + std::to_string(y) + "," + std::to_string(z) + ")";
+    return std::string("(").append(std::to_string(x)) + "," + std::to_string(y) + "," + std::to_string(z) + ")";
 }
 
 VkImageSubresourceRange to_range(const VkImageSubresourceLayers& layers) {
@@ -40,18 +40,28 @@ uint64_t note_region(const Recording& recording, const ImageRegion& region, bool
 }
 
 template <class Region>
-void note_buffer_copy(VkCommandBuffer handle, const Region* regions, uint32_t count) {
+void note_buffer_copy(VkCommandBuffer handle, VkBuffer source, VkBuffer target, const Region* regions, uint32_t count) {
     const Recording recording(handle);
-    for (const Region& region : std::span(regions, count)) recording.commands.effects.copied_bytes += region.size;
+    for (const Region& region : std::span(regions, count)) {
+        recording.touch(source, Touch::use, region.srcOffset, region.size);
+        recording.touch(target, Touch::discard, region.dstOffset, region.size);
+        recording.commands.effects.copied_bytes += region.size;
+    }
 }
 
 template <class Region>
-void note_buffer_image_copy(VkCommandBuffer handle, VkImage image, bool written, const Region* regions,
+void note_buffer_image_copy(VkCommandBuffer handle, VkBuffer buffer, VkImage image, bool written, const Region* regions,
                             uint32_t count) {
     const Recording recording(handle);
     for (const Region& region : std::span(regions, count)) {
-        recording.commands.effects.copied_bytes +=
+        const uint64_t bytes =
             note_region(recording, {image, region.imageSubresource, region.imageOffset, region.imageExtent}, written);
+        recording.commands.effects.copied_bytes += bytes;
+        // With padding, or with one aspect of two, the bytes are not one run, and only the first is followed.
+        const bool packed = region.imageSubresource.aspectMask == VK_IMAGE_ASPECT_COLOR_BIT &&
+                            region.bufferRowLength <= region.imageExtent.width &&
+                            region.bufferImageHeight <= region.imageExtent.height;
+        recording.touch(buffer, written ? Touch::use : Touch::discard, region.bufferOffset, packed ? bytes : 1);
     }
 }
 
@@ -83,34 +93,44 @@ void note_blit(VkCommandBuffer handle, VkImage source, const Region* regions, ui
 
 void copy_buffer(VkCommandBuffer handle, VkBuffer source, VkBuffer target, uint32_t count,
                  const VkBufferCopy* regions) {
-    note_buffer_copy(handle, regions, count);
+    note_buffer_copy(handle, source, target, regions, count);
     device_of(handle).driver.CmdCopyBuffer(handle, source, target, count, regions);
 }
 
 void copy_buffer2(VkCommandBuffer handle, const VkCopyBufferInfo2* info) {
-    note_buffer_copy(handle, info->pRegions, info->regionCount);
+    note_buffer_copy(handle, info->srcBuffer, info->dstBuffer, info->pRegions, info->regionCount);
     device_of(handle).driver.CmdCopyBuffer2(handle, info);
+}
+
+void fill_buffer(VkCommandBuffer handle, VkBuffer target, VkDeviceSize offset, VkDeviceSize size, uint32_t word) {
+    Recording(handle).touch(target, Touch::discard, offset, size);
+    device_of(handle).driver.CmdFillBuffer(handle, target, offset, size, word);
+}
+
+void update_buffer(VkCommandBuffer handle, VkBuffer target, VkDeviceSize offset, VkDeviceSize size, const void* data) {
+    Recording(handle).touch(target, Touch::discard, offset, size);
+    device_of(handle).driver.CmdUpdateBuffer(handle, target, offset, size, data);
 }
 
 void copy_to_image(VkCommandBuffer handle, VkBuffer source, VkImage target, VkImageLayout layout, uint32_t count,
                    const VkBufferImageCopy* regions) {
-    note_buffer_image_copy(handle, target, true, regions, count);
+    note_buffer_image_copy(handle, source, target, true, regions, count);
     device_of(handle).driver.CmdCopyBufferToImage(handle, source, target, layout, count, regions);
 }
 
 void copy_to_image2(VkCommandBuffer handle, const VkCopyBufferToImageInfo2* info) {
-    note_buffer_image_copy(handle, info->dstImage, true, info->pRegions, info->regionCount);
+    note_buffer_image_copy(handle, info->srcBuffer, info->dstImage, true, info->pRegions, info->regionCount);
     device_of(handle).driver.CmdCopyBufferToImage2(handle, info);
 }
 
 void copy_from_image(VkCommandBuffer handle, VkImage source, VkImageLayout layout, VkBuffer target, uint32_t count,
                      const VkBufferImageCopy* regions) {
-    note_buffer_image_copy(handle, source, false, regions, count);
+    note_buffer_image_copy(handle, target, source, false, regions, count);
     device_of(handle).driver.CmdCopyImageToBuffer(handle, source, layout, target, count, regions);
 }
 
 void copy_from_image2(VkCommandBuffer handle, const VkCopyImageToBufferInfo2* info) {
-    note_buffer_image_copy(handle, info->srcImage, false, info->pRegions, info->regionCount);
+    note_buffer_image_copy(handle, info->dstBuffer, info->srcImage, false, info->pRegions, info->regionCount);
     device_of(handle).driver.CmdCopyImageToBuffer2(handle, info);
 }
 
@@ -142,6 +162,8 @@ Hooks copy_hooks() {
     static const Hook hooks[] = {
         FERRY_SIM_HOOK(CmdCopyBuffer, copy_buffer),
         FERRY_SIM_HOOK(CmdCopyBuffer2, copy_buffer2),
+        FERRY_SIM_HOOK(CmdFillBuffer, fill_buffer),
+        FERRY_SIM_HOOK(CmdUpdateBuffer, update_buffer),
         FERRY_SIM_HOOK(CmdCopyBufferToImage, copy_to_image),
         FERRY_SIM_HOOK(CmdCopyBufferToImage2, copy_to_image2),
         FERRY_SIM_HOOK(CmdCopyImageToBuffer, copy_from_image),

@@ -51,6 +51,7 @@ VkResult create_driver_device(PFN_vkCreateDevice create, VkPhysicalDevice adapte
     // These features are this layer's own, and a driver that lacks them refuses the device.
     const Unchained fault(info, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_EXT);
     const Unchained ranks(info, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PRIORITY_FEATURES_EXT);
+    const Unchained subset(info, portability_features);
     return create(adapter, &info, allocator, handle);
 }
 
@@ -69,6 +70,8 @@ VkResult create_device(VkPhysicalDevice adapter, const VkDeviceCreateInfo* info,
     Instance& instance = instance_of(adapter);
     const std::span requests(info->pQueueCreateInfos, info->queueCreateInfoCount);
     if (!queues_exist(instance.settings.profile, requests)) return VK_ERROR_INITIALIZATION_FAILED;
+    std::vector<const char*> features;
+    if (const auto result = check_request(adapter, *info, features); result < 0) return result;
 
     auto& chain = find_layer_link<VkLayerDeviceCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
     const VkLayerDeviceLink link = *chain.u.pLayerInfo;
@@ -107,6 +110,10 @@ VkResult create_device(VkPhysicalDevice adapter, const VkDeviceCreateInfo* info,
             queue.index = index;
             queue.kind = queue_kind(device->profile().queues[queue.family]);
         }
+    }
+    {
+        const auto lock = device->lock();
+        device->record.lists[FERRY_SIM_LIST_FEATURES] = std::move(features);
     }
     instance.newest_device = &device->record;
     device->scheduler.emplace(device->record, instance.settings, device->queues);

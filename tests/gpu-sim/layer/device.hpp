@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdlib>
 #include <map>
 #include <utility>
 
@@ -10,15 +9,34 @@
 
 namespace ferry::sim {
 
+/// What the CPU's cache holds of non-coherent memory.
+class Cache {
+public:
+    Cache(VkDeviceSize size, std::size_t alignment);
+
+    /// Null if the system had no memory for it.
+    std::byte* view() const { return view_; }
+    /// Takes the first bytes of the view to be as they were filled, and so not dirty.
+    void mark_clean(VkDeviceSize bytes);
+    /// The ranges are whole atoms, and `memory` is the GPU's view.
+    void flush(std::byte* memory, ByteRange range);
+    void invalidate(std::byte* memory, ByteRange range, VkDeviceSize atom);
+
+    ByteSet unseen; ///< Written by the GPU, with no barrier for the host since.
+
+private:
+    std::shared_ptr<std::byte> pages_;
+    std::byte* view_ = nullptr;
+    std::byte* filled_ = nullptr; ///< An atom that differs from this is dirty.
+};
+
 struct Allocation {
-    struct Free {
-        void operator()(std::byte* memory) const { std::free(memory); }
-    };
     uint32_t type = 0;
     VkDeviceSize size = 0;
-    std::byte* gpu_view = nullptr;             ///< The driver's mapping, kept for the life of the allocation.
-    std::unique_ptr<std::byte, Free> cpu_view; ///< For non-coherent memory: what the CPU's cache holds.
-    std::uint64_t dedicated_to = 0;            ///< A VkBuffer or a VkImage.
+    std::byte* gpu_view = nullptr; ///< The driver's mapping, kept for the life of the allocation.
+    std::optional<Cache> cache;
+    std::uint64_t dedicated_to = 0;              ///< A VkBuffer or a VkImage.
+    std::map<VkDeviceSize, VkDeviceSize> images; ///< Where each optimal-tiled image begins and ends.
     bool mapped = false;
     VkDeviceSize map_begin = 0;
     VkDeviceSize map_end = 0;
@@ -58,7 +76,9 @@ struct Device {
     // Guarded by the record's mutex.
     std::list<Queue> queues;
     std::unordered_map<VkDeviceMemory, Allocation> allocations;
-    std::unordered_map<VkBuffer, VkBufferUsageFlags> buffers;
+    std::unordered_map<VkDeviceMemory, std::span<const std::byte>> imports;
+    std::unordered_set<VkDeviceMemory> with_unseen_writes;
+    std::unordered_map<VkBuffer, std::shared_ptr<Buffer>> buffers;
     std::unordered_map<VkImage, std::shared_ptr<Image>> images;
     std::unordered_map<VkFence, std::shared_ptr<Timeline>> fences;
     std::unordered_map<VkSemaphore, std::shared_ptr<Timeline>> semaphores;
@@ -101,6 +121,16 @@ uint32_t accepted_memory_types(const Profile& profile, VkImageTiling tiling, VkI
 /// Takes an allocation off the books. Expects the lock held.
 void retire_allocation(Device& device, const Allocation& allocation);
 
+/// Records a violation if those bytes of a buffer share a page of `bufferImageGranularity` with an image that they do
+/// not overlap. Expects the lock held.
+void check_granularity(const Device& device, const Buffer& buffer, ByteRange range);
+
+/// Notes what the host can see now that commands have run. Expects the lock held.
+void note_visibility(Device& device, const Effects& effects);
+
+/// What is wrong with the imported pages, which a driver pins at each submit; or nothing. Expects the lock held.
+std::string import_fault(const Device& device);
+
 /// Adds a semaphore operation to a job; `value` is ignored for a binary one. These expect the lock held.
 void add_wait(Device& device, Job& job, VkSemaphore semaphore, uint64_t value);
 void add_signal(Device& device, Job& job, VkSemaphore semaphore, uint64_t value);
@@ -134,6 +164,8 @@ public:
     /// Null for an image that the layer did not create, such as a swapchain's.
     std::shared_ptr<Image> image(VkImage handle) const;
     void touch(VkImage handle, Touch touch, const VkImageSubresourceRange& range, uint32_t peer = 0) const;
+    /// `bytes` may be VK_WHOLE_SIZE. A write is a discard.
+    void touch(VkBuffer handle, Touch touch, VkDeviceSize offset, VkDeviceSize bytes, uint32_t peer = 0) const;
 
     Device& device;
     Lock lock;

@@ -28,7 +28,8 @@
     X(AcquireNextImageKHR) X(AllocateCommandBuffers) X(AllocateMemory) X(BeginCommandBuffer) X(BindBufferMemory) \
     X(BindBufferMemory2) X(BindImageMemory) X(BindImageMemory2) X(CmdBlitImage) X(CmdBlitImage2) X(CmdCopyBuffer) \
     X(CmdCopyBuffer2) X(CmdCopyBufferToImage) X(CmdCopyBufferToImage2) X(CmdCopyImage) X(CmdCopyImage2) \
-    X(CmdCopyImageToBuffer) X(CmdCopyImageToBuffer2) X(CmdExecuteCommands) X(CmdPipelineBarrier) \
+    X(CmdCopyImageToBuffer) X(CmdCopyImageToBuffer2) X(CmdExecuteCommands) X(CmdFillBuffer) \
+    X(CmdUpdateBuffer) X(CmdPipelineBarrier) \
     X(CmdPipelineBarrier2) X(CreateBuffer) X(CreateCommandPool) X(CreateComputePipelines) X(CreateFence) \
     X(CreateGraphicsPipelines) X(CreateImage) X(CreatePipelineCache) X(CreateRenderPass2) X(CreateSemaphore) \
     X(CreateSwapchainKHR) X(DestroyBuffer) X(DestroyCommandPool) X(DestroyDevice) X(DestroyFence) X(DestroyImage) \
@@ -77,12 +78,14 @@ using Hooks = std::span<const Hook>;
 
 Hooks adapter_hooks();
 Hooks barrier_hooks();
+Hooks cache_hooks();
 Hooks command_hooks();
 Hooks copy_hooks();
 Hooks device_hooks();
 Hooks instance_hooks();
 Hooks memory_hooks();
 Hooks object_hooks();
+Hooks offer_hooks();
 Hooks queue_hooks();
 Hooks resource_hooks();
 Hooks swapchain_hooks();

@@ -109,31 +109,31 @@ bool Image::fits_granularity(uint32_t level, VkOffset3D offset, VkExtent3D exten
            axis_fits(offset.z, extent.depth, whole.depth, granularity.depth);
 }
 
-std::string Image::apply(Touch touch, const VkImageSubresourceRange& range, uint32_t family, uint32_t peer) {
-    const auto fault = [&](const Owner& owner) -> std::string {
-        if (touch == Touch::discard) return {};
-        if (touch == Touch::acquire) {
-            if (owner.released_to == family && owner.family == peer) return {};
-            return "acquires it from family " + std::to_string(peer) + ", which has not released it";
-        }
-        if (owner.released_to != nobody) {
-            return "uses it after a release to family " + std::to_string(owner.released_to) + " that was not acquired";
-        }
-        if (owner.family == nobody || owner.family == family) return {};
-        return "uses it without an ownership transfer from family " + std::to_string(owner.family);
-    };
+std::string Owner::fault(Touch touch, uint32_t by, uint32_t peer) const {
+    if (touch == Touch::discard) return {};
+    if (touch == Touch::acquire) {
+        if (released_to == by && family == peer) return {};
+        return "acquires it from family " + std::to_string(peer) + ", which has not released it";
+    }
+    if (released_to != nobody) {
+        return "uses it after a release to family " + std::to_string(released_to) + " that was not acquired";
+    }
+    if (family == nobody || family == by) return {};
+    return "uses it without an ownership transfer from family " + std::to_string(family);
+}
 
+std::string Image::apply(Touch touch, const VkImageSubresourceRange& range, uint32_t family, uint32_t peer) {
     std::string first_fault;
     const uint32_t level_end = range_end(range.baseMipLevel, range.levelCount, levels_);
     const uint32_t layer_end = range_end(range.baseArrayLayer, range.layerCount, layers_);
     for (uint32_t level = range.baseMipLevel; level < level_end; ++level) {
         for (uint32_t layer = range.baseArrayLayer; layer < layer_end; ++layer) {
             Owner& owner = owners_[std::size_t{level} * layers_ + layer];
-            if (const auto what = fault(owner); first_fault.empty() && !what.empty()) {
+            if (const auto what = owner.fault(touch, family, peer); first_fault.empty() && !what.empty()) {
                 first_fault = "exclusive image \"" + name + "\", level " + std::to_string(level) + ", layer " +
                               std::to_string(layer) + ": queue family " + std::to_string(family) + " " + what;
             }
-            owner = {static_cast<uint8_t>(family), touch == Touch::release ? static_cast<uint8_t>(peer) : nobody};
+            owner = Owner::after(touch, family, peer);
         }
     }
     return first_fault;

@@ -18,6 +18,21 @@ struct TexelBlock {
 /// What a command does to the queue family ownership of some subresources.
 enum class Touch { use, discard, release, acquire };
 
+/// The queue family that holds the contents of some part of an exclusive resource. `peer` is the other family of a
+/// release or an acquire.
+struct Owner {
+    static constexpr uint8_t nobody = 0xff;
+    uint8_t family = nobody;
+    uint8_t released_to = nobody;
+
+    static Owner after(Touch touch, uint32_t by, uint32_t peer) {
+        return {static_cast<uint8_t>(by), touch == Touch::release ? static_cast<uint8_t>(peer) : nobody};
+    }
+    /// What is wrong with that touch, or nothing.
+    std::string fault(Touch touch, uint32_t by, uint32_t peer) const;
+    bool operator==(const Owner&) const = default;
+};
+
 /// The shape of an image, and which queue family holds the contents of each of its subresources.
 class Image {
 public:
@@ -32,17 +47,14 @@ public:
     bool is_whole_level(uint32_t level, VkOffset3D offset, VkExtent3D extent) const;
     bool fits_granularity(uint32_t level, VkOffset3D offset, VkExtent3D extent, VkExtent3D granularity) const;
 
-    /// Updates the owners. `peer` is the other family of a release or acquire. Returns what was wrong, or nothing.
+    /// Updates the owners. Returns what was wrong, or nothing.
     std::string apply(Touch touch, const VkImageSubresourceRange& range, uint32_t family, uint32_t peer);
 
     std::string name;
+    VkDeviceMemory memory = VK_NULL_HANDLE;
+    VkDeviceSize memory_offset = 0;
 
 private:
-    static constexpr uint8_t nobody = 0xff;
-    struct Owner {
-        uint8_t family = nobody;
-        uint8_t released_to = nobody;
-    };
     VkExtent3D level_extent(uint32_t level) const;
 
     VkImageTiling tiling_;

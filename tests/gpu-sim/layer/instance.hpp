@@ -43,6 +43,13 @@ VkPhysicalDeviceProperties simulated_properties(VkPhysicalDevice adapter);
 /// Whether the layer implements this device extension without the driver.
 bool is_own_extension(std::string_view name);
 
+/// Of VkPhysicalDevicePortabilitySubsetFeaturesKHR, which Vulkan's headers keep among their provisional parts.
+inline constexpr auto portability_features = static_cast<VkStructureType>(1000163000);
+
+/// Fails, with a message, if the device is asked for an extension or a feature that the profile does not have.
+/// `features` receives the names of those that it is asked for, which last as long as the process.
+VkResult check_request(VkPhysicalDevice adapter, const VkDeviceCreateInfo& info, std::vector<const char*>& features);
+
 /// The driver's family that does the work of every simulated one: its first with graphics.
 uint32_t driver_queue_family(VkPhysicalDevice adapter);
 

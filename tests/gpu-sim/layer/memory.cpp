@@ -1,4 +1,4 @@
-// Heaps, mapping and the CPU cache of non-coherent memory.
+// Heaps, allocations and mapping.
 #include <bit>
 #include <cstring>
 
@@ -9,8 +9,8 @@ namespace {
 
 using MemoryFlag = Profile::MemoryType::Flag;
 
-/// Fills memory with bytes that are never zero and differ between the GPU's view and the CPU's.
-void fill_with_garbage(std::byte* memory, VkDeviceSize size, bool cpu_view) {
+/// Fills memory with bytes that are never zero and differ between the GPU's view and the CPU's. Returns how many.
+VkDeviceSize fill_with_garbage(std::byte* memory, VkDeviceSize size, bool cpu_view) {
     constexpr std::size_t tile = 4096;
     static const auto pattern = [] {
         std::array<uint8_t, tile + 1> bytes{};
@@ -27,6 +27,7 @@ void fill_with_garbage(std::byte* memory, VkDeviceSize size, bool cpu_view) {
     for (VkDeviceSize offset = 0; offset < size; offset += tile) {
         std::memcpy(memory + offset, pattern.data() + cpu_view, std::min<VkDeviceSize>(tile, size - offset));
     }
+    return size;
 }
 
 uint32_t importable_types(const Profile& profile) {
@@ -88,11 +89,9 @@ VkResult create_views(const Device& device, VkDeviceMemory memory, Allocation& a
     if (garbage) fill_with_garbage(allocation.gpu_view, allocation.size, false);
     if (!device.profile().memory_types[allocation.type].non_coherent()) return VK_SUCCESS;
 
-    const std::size_t alignment = device.limits.minMemoryMapAlignment;
-    const std::size_t padded = (allocation.size + alignment - 1) / alignment * alignment;
-    allocation.cpu_view.reset(static_cast<std::byte*>(std::aligned_alloc(alignment, padded)));
-    if (!allocation.cpu_view) return VK_ERROR_OUT_OF_HOST_MEMORY;
-    if (garbage) fill_with_garbage(allocation.cpu_view.get(), allocation.size, true);
+    Cache& cache = allocation.cache.emplace(allocation.size, device.limits.minMemoryMapAlignment);
+    if (!cache.view()) return VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (garbage) cache.mark_clean(fill_with_garbage(cache.view(), allocation.size, true));
     return VK_SUCCESS;
 }
 
@@ -141,9 +140,10 @@ VkResult allocate_memory(VkDevice handle, const VkMemoryAllocateInfo* info, cons
     return device.created(result, [&] {
         ++device.record.counters.allocations;
         note_extensions(device.record.counters, *info, allocation);
-        if (device.profile().memory_types[allocation.type].uncached() && !allocation.cpu_view && !imported) {
+        if (device.profile().memory_types[allocation.type].uncached() && !allocation.cache && !imported) {
             device.record.uncached.add(allocation.gpu_view, allocation.size);
         }
+        if (imported) device.imports[memory] = {static_cast<const std::byte*>(import->pHostPointer), allocation.size};
         device.allocations[memory] = std::move(allocation);
     });
 }
@@ -155,6 +155,8 @@ void free_memory(VkDevice handle, VkDeviceMemory memory, const VkAllocationCallb
     const auto node = device.allocations.extract(memory);
     if (!node) return device.record.add_violation("vkFreeMemory: this memory is not allocated");
     retire_allocation(device, node.mapped());
+    device.imports.erase(memory);
+    device.with_unseen_writes.erase(memory);
     --device.record.counters.live_objects;
     lock.unlock();
     device.driver.FreeMemory(handle, memory, allocator);
@@ -179,7 +181,7 @@ VkResult map_memory(VkDevice handle, VkDeviceMemory memory, VkDeviceSize offset,
     allocation.mapped = true;
     allocation.map_begin = offset;
     allocation.map_end = size == VK_WHOLE_SIZE ? allocation.size : offset + size;
-    *out = (allocation.cpu_view ? allocation.cpu_view.get() : allocation.gpu_view) + offset;
+    *out = (allocation.cache ? allocation.cache->view() : allocation.gpu_view) + offset;
     return VK_SUCCESS;
 }
 
@@ -190,48 +192,6 @@ void unmap_memory(VkDevice handle, VkDeviceMemory memory) {
     if (!std::exchange(device.allocations.at(memory).mapped, false)) {
         device.record.add_violation("vkUnmapMemory: the memory is not mapped");
     }
-}
-
-std::string range_fault(const Allocation& allocation, VkDeviceSize begin, VkDeviceSize size, VkDeviceSize atom) {
-    if (!allocation.mapped) return "is in memory that is not mapped";
-    if (begin < allocation.map_begin || begin > allocation.map_end || size > allocation.map_end - begin) {
-        return "is outside the mapping";
-    }
-    if (begin % atom != 0 || (size % atom != 0 && begin + size != allocation.size)) {
-        return "is not made of whole " + std::to_string(atom) + "-byte atoms";
-    }
-    return {};
-}
-
-template <bool Flush>
-VkResult move_atoms(VkDevice handle, uint32_t count, const VkMappedMemoryRange* ranges) {
-    Device& device = device_of(handle);
-    const bool ignored = Flush ? device.settings().ignore_flushes : device.settings().ignore_invalidates;
-    for (const auto& range : std::span(ranges, count)) {
-        auto lock = device.lock();
-        ++(Flush ? device.record.counters.flushes : device.record.counters.invalidates);
-        const Allocation& allocation = device.allocations.at(range.memory);
-        const VkDeviceSize atom = device.limits.nonCoherentAtomSize;
-        const VkDeviceSize begin = std::min(range.offset, allocation.size);
-        const VkDeviceSize size =
-            range.size == VK_WHOLE_SIZE ? std::max(allocation.map_end, begin) - begin : range.size;
-        if (const auto fault = range_fault(allocation, range.offset, size, atom); !fault.empty()) {
-            device.record.add_violation((Flush ? "vkFlushMappedMemoryRanges" : "vkInvalidateMappedMemoryRanges") +
-                                        (": offset " + std::to_string(range.offset)) + " + size " +
-                                        std::to_string(size) + " " + fault);
-        }
-        if (!allocation.cpu_view || ignored) continue;
-
-        // An illegal range still moves every atom it touches, and so harms its neighbours as hardware would.
-        const VkDeviceSize end = begin + std::min(size, allocation.size - begin);
-        const VkDeviceSize first = begin / atom * atom;
-        const VkDeviceSize last = std::min((end + atom - 1) / atom * atom, allocation.size);
-        std::byte* cpu = allocation.cpu_view.get() + first;
-        std::byte* gpu = allocation.gpu_view + first;
-        // The lock stays held: two threads may flush one atom at once, which is legal.
-        std::memcpy(Flush ? gpu : cpu, Flush ? cpu : gpu, last - first);
-    }
-    return VK_SUCCESS;
 }
 
 void get_commitment(VkDevice handle, VkDeviceMemory memory, VkDeviceSize* bytes) {
@@ -269,8 +229,6 @@ Hooks memory_hooks() {
         FERRY_SIM_HOOK(FreeMemory, free_memory),
         FERRY_SIM_HOOK(MapMemory, map_memory),
         FERRY_SIM_HOOK(UnmapMemory, unmap_memory),
-        FERRY_SIM_HOOK(FlushMappedMemoryRanges, move_atoms<true>),
-        FERRY_SIM_HOOK(InvalidateMappedMemoryRanges, move_atoms<false>),
         FERRY_SIM_HOOK(GetDeviceMemoryCommitment, get_commitment),
         FERRY_SIM_HOOK(GetMemoryHostPointerPropertiesEXT, get_host_pointer_properties),
     };

@@ -41,7 +41,13 @@ void add_commands(const QueueCall& call, Job& job, std::vector<VkCommandBuffer> 
         }
         job.effects.append(commands.effects);
     }
-    job.run = [&device = call.device, list = std::move(buffers)] { return run_on_driver(device, list); };
+    const Effects seen{.host_barrier = job.effects.host_barrier, .unseen = std::move(job.effects.unseen)};
+    job.run = [&device = call.device, list = std::move(buffers), seen] {
+        const VkResult result = run_on_driver(device, list);
+        const auto lock = device.lock();
+        note_visibility(device, seen);
+        return result;
+    };
 }
 
 Job make_job(const QueueCall& call, const VkSubmitInfo& info) {
@@ -90,6 +96,10 @@ VkResult queue_submit(VkQueue handle, uint32_t count, const Info* batches, VkFen
     Device& device = call.device;
     auto lock = device.lock();
     device.record.sit_out_stall(lock, FERRY_SIM_OPERATION_SUBMIT);
+    if (const std::string fault = import_fault(device); !fault.empty() && !device.record.lost()) {
+        device.record.add_violation("vkQueueSubmit: " + fault);
+        device.record.lose(lock);
+    }
     if (device.record.lost()) return VK_ERROR_DEVICE_LOST;
     if (device.record.inject_failure(FERRY_SIM_OPERATION_SUBMIT)) return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     ++submit_counter(device.record.counters, call.queue.kind);

@@ -46,17 +46,19 @@ struct Record {
 
     ferry_sim_counters counters{};
     ferry_sim_queues held = 0;
+    std::uint64_t passed = 0; ///< The batches up to this one are not held.
     std::array<Failure, 2> failures;
     std::array<bool, 2> stalled{};
     std::array<HeapLimit, FERRY_SIM_MAX_HEAPS> heap_limits;
     Dedication dedication;
     Health health = Health::working;
+    bool was_reset = false;
     std::uint64_t finished_jobs = 0;
     bool executing = false;
     bool watching = false;
     ReadTrap uncached;
     std::unordered_set<std::string> texts; ///< Owns the strings in `lists`.
-    std::array<std::vector<const char*>, 2> lists;
+    std::array<std::vector<const char*>, 3> lists;
 
     bool lost() const { return health == Health::lost; }
     void lose(Lock& lock);

@@ -23,7 +23,7 @@ void translate_buffer_needs(const Device& device, VkMemoryRequirements& needs, V
 
 void translate_needs(const Device& device, VkMemoryRequirements& needs, VkBuffer buffer) {
     const auto lock = device.lock();
-    translate_buffer_needs(device, needs, device.buffers.at(buffer));
+    translate_buffer_needs(device, needs, device.buffers.at(buffer)->usage);
 }
 
 void translate_needs(const Device& device, VkMemoryRequirements& needs, VkImage handle) {
@@ -37,7 +37,7 @@ VkResult create_buffer(VkDevice handle, const VkBufferCreateInfo* info, const Vk
     Device& device = device_of(handle);
     const auto driver_info = without_sharing(*info);
     return device.created(device.driver.CreateBuffer(handle, &driver_info, allocator, out),
-                          [&] { device.buffers[*out] = info->usage; });
+                          [&] { device.buffers[*out] = std::make_shared<Buffer>(*info); });
 }
 
 void destroy_buffer(VkDevice handle, VkBuffer buffer, const VkAllocationCallbacks* allocator) {
@@ -56,6 +56,10 @@ VkResult create_image(VkDevice handle, const VkImageCreateInfo* info, const VkAl
 
 void destroy_image(VkDevice handle, VkImage image, const VkAllocationCallbacks* allocator) {
     Device& device = device_of(handle);
+    if (const auto lock = device.lock(); device.images.contains(image)) {
+        const auto bound = device.allocations.find(device.images[image]->memory);
+        if (bound != device.allocations.end()) bound->second.images.erase(device.images[image]->memory_offset);
+    }
     device.destroyed(device.images, image);
     device.driver.DestroyImage(handle, image, allocator);
 }
@@ -101,8 +105,23 @@ void get_needs_in_advance(VkDevice handle, const Info* info, VkMemoryRequirement
     add_dedication(device, out);
 }
 
+void note_binding(Device& device, VkBuffer handle, VkDeviceMemory memory, ByteRange range) {
+    Buffer& buffer = *device.buffers.at(handle);
+    buffer.memory = memory;
+    buffer.memory_offset = range.lower();
+    check_granularity(device, buffer, {0, buffer.size});
+}
+
+void note_binding(Device& device, VkImage handle, VkDeviceMemory memory, ByteRange range) {
+    Image& image = *device.images.at(handle);
+    if (image.tiling() == VK_IMAGE_TILING_LINEAR) return;
+    image.memory = memory;
+    image.memory_offset = range.lower();
+    device.allocations.at(memory).images[range.lower()] = range.upper();
+}
+
 template <class Resource>
-void check_binding(const Device& device, Resource resource, VkDeviceMemory memory) {
+void check_binding(Device& device, Resource resource, VkDeviceMemory memory, VkDeviceSize offset) {
     if (!memory) return; // An image that is bound to a swapchain.
     constexpr bool buffer = std::is_same_v<Resource, VkBuffer>;
     VkMemoryRequirements needs{};
@@ -123,23 +142,42 @@ void check_binding(const Device& device, Resource resource, VkDeviceMemory memor
         allocation.dedicated_to != std::bit_cast<uint64_t>(resource)) {
         device.record.add_violation(what + " requires an allocation of its own, and is bound to another");
     }
+    note_binding(device, resource, memory, {offset, offset + needs.size});
 }
 
 template <auto Bind, class Resource>
 VkResult bind_memory(VkDevice handle, Resource resource, VkDeviceMemory memory, VkDeviceSize offset) {
-    const Device& device = device_of(handle);
-    check_binding(device, resource, memory);
+    Device& device = device_of(handle);
+    check_binding(device, resource, memory, offset);
     return (device.driver.*Bind)(handle, resource, memory, offset);
 }
 
 template <auto Bind, auto Resource, class Info>
 VkResult bind_memory2(VkDevice handle, uint32_t count, const Info* infos) {
-    const Device& device = device_of(handle);
-    for (const Info& info : std::span(infos, count)) check_binding(device, info.*Resource, info.memory);
+    Device& device = device_of(handle);
+    for (const Info& info : std::span(infos, count))
+        check_binding(device, info.*Resource, info.memory, info.memoryOffset);
     return (device.driver.*Bind)(handle, count, infos);
 }
 
 } // namespace
+
+void check_granularity(const Device& device, const Buffer& buffer, ByteRange range) {
+    const auto& images = device.allocations.at(buffer.memory).images;
+    const VkDeviceSize page = device.limits.bufferImageGranularity;
+    const VkDeviceSize begin = buffer.memory_offset + range.lower();
+    const VkDeviceSize end = buffer.memory_offset + range.upper();
+    const auto after = images.lower_bound(end);
+    const auto not_before = images.lower_bound(begin);
+    const VkDeviceSize earlier_end = not_before == images.begin() ? 0 : std::prev(not_before)->second;
+    if ((after != images.end() && after->first / page == (end - 1) / page) ||
+        (earlier_end != 0 && earlier_end <= begin && (earlier_end - 1) / page == begin / page)) {
+        device.record.add_violation("bytes " + std::to_string(begin) + " to " + std::to_string(end) +
+                                    " of an allocation belong to a buffer, and share a page with an image; "
+                                    "bufferImageGranularity is " +
+                                    std::to_string(page));
+    }
+}
 
 uint32_t accepted_memory_types(const Profile& profile, VkImageTiling tiling, VkImageUsageFlags usage) {
     uint32_t refused = VK_MEMORY_PROPERTY_PROTECTED_BIT;

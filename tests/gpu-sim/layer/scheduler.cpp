@@ -28,6 +28,7 @@ Scheduler::~Scheduler() {
 }
 
 void Scheduler::enqueue(Queue& queue, Job job) {
+    job.number = ++record_.counters.batches;
     job.submitted = Clock::now();
     queue.jobs.push_back(std::move(job));
     ++record_.counters.pending_submits;
@@ -55,8 +56,9 @@ Queue* Scheduler::earliest_runnable() {
     };
     Queue* earliest = nullptr;
     for (Queue& queue : queues_) {
-        if (queue.jobs.empty() || (record_.held & queue.kind)) continue;
+        if (queue.jobs.empty()) continue;
         Job& job = queue.jobs.front();
+        if ((record_.held & queue.kind) && job.number > record_.passed) continue;
         if (!job.due) {
             if (!std::all_of(job.waits.begin(), job.waits.end(), std::mem_fn(&TimelinePoint::reached))) continue;
             // The delay comes before the copy, so that its result cannot be seen early.
@@ -72,6 +74,10 @@ void Scheduler::execute(Lock& lock, Queue& queue) {
     const Job& job = queue.jobs.front();
     for (const ImageTouch& touch : job.effects.touches) {
         const auto fault = touch.image->apply(touch.touch, touch.range, queue.family, touch.peer);
+        if (!fault.empty()) record_.add_violation(fault);
+    }
+    for (const BufferTouch& touch : job.effects.buffer_touches) {
+        const auto fault = touch.buffer->apply(touch.touch, touch.range, queue.family, touch.peer);
         if (!fault.empty()) record_.add_violation(fault);
     }
     if (job.run) {

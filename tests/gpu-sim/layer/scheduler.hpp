@@ -9,6 +9,7 @@
 #include <thread>
 #include <vector>
 
+#include "buffer.hpp"
 #include "image.hpp"
 #include "record.hpp"
 #include "settings.hpp"
@@ -22,6 +23,7 @@ struct Timeline {
     bool binary = false;
     uint64_t signals_submitted = 0;
     bool signal_unclaimed = false;
+    uint64_t highest_submitted = 0;
 };
 
 struct TimelinePoint {
@@ -39,14 +41,36 @@ struct ImageTouch {
     uint32_t peer = 0;
 };
 
+struct BufferTouch {
+    std::shared_ptr<Buffer> buffer;
+    Touch touch;
+    ByteRange range;
+    uint32_t peer = 0;
+};
+
+struct MemoryWrite {
+    VkDeviceMemory memory;
+    ByteRange range;
+};
+
 /// What running some commands means to the simulation.
 struct Effects {
     uint64_t copied_bytes = 0;
     std::vector<ImageTouch> touches;
+    std::vector<BufferTouch> buffer_touches;
+    bool host_barrier = false;       ///< It lets the host see all earlier writes.
+    std::vector<MemoryWrite> unseen; ///< To non-coherent memory, after the last such barrier.
 
     void append(const Effects& later) {
         copied_bytes += later.copied_bytes;
         touches.insert(touches.end(), later.touches.begin(), later.touches.end());
+        buffer_touches.insert(buffer_touches.end(), later.buffer_touches.begin(), later.buffer_touches.end());
+        if (later.host_barrier) add_host_barrier();
+        unseen.insert(unseen.end(), later.unseen.begin(), later.unseen.end());
+    }
+    void add_host_barrier() {
+        host_barrier = true;
+        unseen.clear();
     }
 };
 
@@ -57,6 +81,7 @@ struct Job {
     Effects effects;
     /// Does the work on the driver's queue and returns when it is done. Called without the lock; may be empty.
     std::function<VkResult()> run;
+    uint64_t number = 0; ///< Counted from 1, over all queues.
     Clock::time_point submitted;
     std::optional<Clock::time_point> due; ///< Known once the job is first in its queue and its waits are over.
 };

@@ -85,8 +85,10 @@ VkResult signal_semaphore(VkDevice handle, const VkSemaphoreSignalInfo* info) {
 VkResult get_semaphore_value(VkDevice handle, VkSemaphore semaphore, uint64_t* value) {
     Device& device = device_of(handle);
     const auto lock = device.lock();
-    *value = device.semaphores.at(semaphore)->value;
-    return device.record.lost() ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+    const Timeline& timeline = *device.semaphores.at(semaphore);
+    const bool after_reset = device.record.lost() && device.record.was_reset;
+    *value = after_reset ? std::max(timeline.value, timeline.highest_submitted) : timeline.value;
+    return device.record.lost() && !after_reset ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
 }
 
 // The driver cannot wait for a query whose commands are still queued in the layer.
@@ -131,6 +133,7 @@ void add_signal(Device& device, Job& job, VkSemaphore semaphore, uint64_t value)
         value = ++timeline->signals_submitted;
         timeline->signal_unclaimed = true;
     }
+    timeline->highest_submitted = std::max(timeline->highest_submitted, value);
     job.signals.push_back({timeline, value});
 }
 

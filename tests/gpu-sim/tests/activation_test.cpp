@@ -105,7 +105,7 @@ TEST(ControlTable, ChecksItsArgumentsAndRespectsAShortStructure) {
     EXPECT_EQ(api.lose(id + 2), FERRY_SIM_INVALID_ARGUMENT);
     EXPECT_EQ(api.hold(id, 8, 1), FERRY_SIM_INVALID_ARGUMENT);
     EXPECT_EQ(api.fail(id, 2, 1, 0), FERRY_SIM_INVALID_ARGUMENT);
-    EXPECT_EQ(api.text(id, 2, 0), nullptr);
+    EXPECT_EQ(api.text(id, FERRY_SIM_LIST_FEATURES + 1, 0), nullptr);
     EXPECT_EQ(api.wait_until_blocked(id, 1, 0, 0), FERRY_SIM_TIMEOUT);
 }
 

@@ -21,7 +21,7 @@ void expect_reports_profile(const Gpu& gpu) {
     EXPECT_GE(properties.limits.nonCoherentAtomSize, gpu.profile.limits.non_coherent_atom_size);
     EXPECT_GE(properties.limits.bufferImageGranularity, gpu.profile.limits.buffer_image_granularity);
     EXPECT_EQ(gpu.offers(VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME), gpu.profile.host_import);
-    EXPECT_TRUE(gpu.offers(VK_EXT_MEMORY_BUDGET_EXTENSION_NAME));
+    EXPECT_EQ(gpu.offers(VK_EXT_MEMORY_BUDGET_EXTENSION_NAME), gpu.profile.allows_extension("VK_EXT_memory_budget"));
     EXPECT_FALSE(gpu.offers(VK_EXT_DEVICE_FAULT_EXTENSION_NAME));
     EXPECT_FALSE(gpu.offers("VK_KHR_external_memory_fd"));
     EXPECT_EQ(reported_families(gpu).size(), gpu.profile.queues.size());

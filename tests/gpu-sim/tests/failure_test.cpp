@@ -112,5 +112,27 @@ TEST(Failure, AStalledCallBlocksUntilTheStallEndsAndOthersGoOn) {
     require(vkDeviceWaitIdle(gpu.device));
 }
 
+TEST(Failure, AResetSignalsSemaphoresAndShowsOnlyInAWait) {
+    Gpu gpu("mali", unvalidated);
+    const Point done{gpu.semaphore(), 1};
+    gpu.control.hold();
+    require(gpu.submit({.signal = done}));
+    gpu.control.reset();
+    EXPECT_EQ(gpu.value(done.semaphore), 1U);
+    EXPECT_EQ(gpu.wait(done, 0), VK_ERROR_DEVICE_LOST);
+}
+
+TEST(Failure, AHeldQueueRunsTheBatchesThatAreLetPass) {
+    Gpu gpu("mali", unvalidated);
+    VkSemaphore timeline = gpu.semaphore();
+    gpu.control.hold();
+    require(gpu.submit({.signal = {timeline, 1}}));
+    const uint64_t first = gpu.control.counters().batches;
+    require(gpu.submit({.signal = {timeline, 2}}));
+    gpu.control.pass(first);
+    require(gpu.wait(Point{timeline, 1}));
+    EXPECT_EQ(gpu.wait(Point{timeline, 2}, 1'000'000), VK_TIMEOUT);
+}
+
 } // namespace
 } // namespace ferry::sim::test

@@ -231,6 +231,15 @@ VkCommandBuffer Gpu::copy(const Buffer& from, const Buffer& to, VkDeviceSize siz
     return record(family, [&](auto commands) { vkCmdCopyBuffer(commands, from.handle, to.handle, 1, &region); });
 }
 
+VkCommandBuffer Gpu::host_barrier() {
+    const VkMemoryBarrier barrier{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, VK_ACCESS_MEMORY_WRITE_BIT,
+                                  VK_ACCESS_HOST_READ_BIT};
+    return record(0, [&](auto commands) {
+        vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &barrier,
+                             0, nullptr, 0, nullptr);
+    });
+}
+
 VkResult Gpu::submit(const Batch& batch) const {
     const auto describe = [](Point point) {
         return VkSemaphoreSubmitInfo{VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, nullptr, point.semaphore, point.value,

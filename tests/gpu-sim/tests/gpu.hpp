@@ -99,6 +99,8 @@ public:
 
     VkCommandBuffer record(uint32_t family, const std::function<void(VkCommandBuffer)>& commands);
     VkCommandBuffer copy(const Buffer& from, const Buffer& to, VkDeviceSize size, uint32_t family = 0);
+    /// Lets the host see what earlier commands have written.
+    VkCommandBuffer host_barrier();
     VkResult submit(const Batch& batch) const;
     VkResult wait(Point point, uint64_t timeout = UINT64_MAX) const;
     VkResult wait(VkFence done, uint64_t timeout = UINT64_MAX) const;

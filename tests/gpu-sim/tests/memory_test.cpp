@@ -1,3 +1,5 @@
+#include <sys/mman.h>
+
 #include "gpu.hpp"
 
 namespace ferry::sim::test {
@@ -19,9 +21,11 @@ std::pair<bool, bool> cache_calls_work() {
     gpu.run(gpu.copy(cached, coherent, 256));
     const bool flushed = all_equal(coherent.bytes, 2);
     fill(coherent.bytes, 4);
-    gpu.run(gpu.copy(coherent, cached, 256));
-    move_range(gpu, vkInvalidateMappedMemoryRanges, cached);
-    return {flushed, all_equal(cached.bytes, 4)};
+    const Buffer clean = gpu.buffer(mali::non_coherent, 256);
+    gpu.run(gpu.copy(coherent, clean, 256));
+    gpu.run(gpu.host_barrier());
+    move_range(gpu, vkInvalidateMappedMemoryRanges, clean);
+    return {flushed, all_equal(clean.bytes, 4)};
 }
 
 TEST(Memory, OnlyFlushedAtomsReachTheGpu) {
@@ -44,20 +48,68 @@ TEST(Memory, OnlyInvalidatedAtomsReachTheCpu) {
     const Buffer cached = gpu.buffer(mali::non_coherent, 2 * atom);
     fill(source.bytes, 4);
     fill(cached.bytes, 2);
+    move_range(gpu, vkFlushMappedMemoryRanges, cached);
     gpu.run(gpu.copy(source, cached, 2 * atom));
+    gpu.run(gpu.host_barrier());
     move_range(gpu, vkInvalidateMappedMemoryRanges, cached, atom);
     EXPECT_TRUE(all_equal(cached.bytes.first(atom), 2));
     EXPECT_TRUE(all_equal(cached.bytes.last(atom), 4));
     EXPECT_EQ(gpu.control.counters().invalidates, 1U);
 }
 
+TEST(Memory, TheHostSeesAWriteOnlyAfterABarrierForIt) {
+    Gpu gpu("mali", unvalidated);
+    const Buffer source = gpu.buffer(mali::uncached, 256);
+    const Buffer cached = gpu.buffer(mali::non_coherent, 256);
+    fill(source.bytes, 4);
+    gpu.run(gpu.copy(source, cached, 256));
+    move_range(gpu, vkInvalidateMappedMemoryRanges, cached);
+    EXPECT_EQ(std::count(cached.bytes.begin(), cached.bytes.end(), 4), 0);
+    gpu.run(gpu.host_barrier());
+    move_range(gpu, vkInvalidateMappedMemoryRanges, cached);
+    EXPECT_TRUE(all_equal(cached.bytes, 4));
+}
+
+TEST(Memory, AnInvalidateWritesDirtyAtomsBackOverTheGpusBytes) {
+    Gpu gpu("mali", unvalidated);
+    const auto atom = gpu.properties().limits.nonCoherentAtomSize;
+    const Buffer source = gpu.buffer(mali::uncached, 2 * atom);
+    const Buffer cached = gpu.buffer(mali::non_coherent, 2 * atom);
+    fill(source.bytes, 4);
+    fill(cached.bytes.first(atom), 2);
+    gpu.run(gpu.copy(source, cached, 2 * atom));
+    gpu.run(gpu.host_barrier());
+    move_range(gpu, vkInvalidateMappedMemoryRanges, cached);
+    gpu.run(gpu.copy(cached, source, 2 * atom));
+    EXPECT_TRUE(all_equal(source.bytes.first(atom), 2));
+    EXPECT_TRUE(all_equal(cached.bytes.last(atom), 4));
+}
+
+TEST(Memory, ImportedPagesThatAreReadOnlyOrGoneFailALaterSubmit) {
+    for (const auto& [rights, message] : {std::pair(PROT_READ, "read-only"), std::pair(PROT_NONE, "unmapped")}) {
+        void* page = mmap(nullptr, 4096, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        Gpu gpu("discrete-small-bar",
+                {.options = {}, .device_extensions = {VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME}});
+        const VkImportMemoryHostPointerInfoEXT import{VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT, nullptr,
+                                                      VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT, page};
+        require(gpu.allocate(small_bar::cached, 4096, nullptr, &import));
+        EXPECT_EQ(gpu.submit({}), VK_SUCCESS);
+        ASSERT_EQ(mprotect(page, 4096, rights), 0);
+        EXPECT_EQ(gpu.submit({}), VK_ERROR_DEVICE_LOST);
+        EXPECT_TRUE(gpu.claim_violation(message));
+    }
+}
+
 TEST(Memory, AnIllegalRangeIsAViolationAndHarmsItsNeighbour) {
     Gpu gpu("mali", unvalidated);
     const Buffer cached = gpu.buffer(mali::non_coherent, 1024);
-    fill(cached.bytes, 2);
+    const Buffer source = gpu.buffer(mali::uncached, 1024);
+    fill(source.bytes, 4);
+    gpu.run(gpu.copy(source, cached, 1024));
+    gpu.run(gpu.host_barrier());
     move_range(gpu, vkInvalidateMappedMemoryRanges, cached, 20, 20);
     EXPECT_TRUE(gpu.claim_violation("offset 20 + size 20 is not made of whole"));
-    EXPECT_NE(cached.bytes[0], 2);
+    EXPECT_EQ(cached.bytes[0], 4);
     move_range(gpu, vkFlushMappedMemoryRanges, cached, 512, 1024);
     EXPECT_TRUE(gpu.claim_violation("outside the mapping"));
     vkUnmapMemory(gpu.device, cached.memory);
@@ -114,11 +166,13 @@ TEST(Memory, AFullHeapRefusesAndTheBudgetShowsIt) {
 
 TEST(Memory, TheAllocationCountAndFeatureGatedTypesAreEnforced) {
     Gpu adreno("adreno", unvalidated);
-    EXPECT_NE(adreno.allocate(5, 64), VK_SUCCESS);
+    EXPECT_NE(adreno.allocate(7, 64), VK_SUCCESS);
     EXPECT_TRUE(adreno.claim_violation("protectedMemory"));
-    for (int count = 0; count < 4096; ++count) require(adreno.allocate(0, 64));
-    EXPECT_EQ(adreno.allocate(0, 64), VK_ERROR_TOO_MANY_OBJECTS);
-    EXPECT_TRUE(adreno.claim_violation("maxMemoryAllocationCount"));
+
+    Gpu layered("d3d12-layered", unvalidated);
+    for (int count = 0; count < 4096; ++count) require(layered.allocate(0, 64));
+    EXPECT_EQ(layered.allocate(0, 64), VK_ERROR_TOO_MANY_OBJECTS);
+    EXPECT_TRUE(layered.claim_violation("maxMemoryAllocationCount"));
 
     Gpu apu("apu-carve-out", unvalidated);
     EXPECT_NE(apu.allocate(4, 64), VK_SUCCESS);

@@ -50,11 +50,15 @@ TEST(ProfileFile, EachFaultNamesItsKey) {
         {with(R"("type": "cpu")"), "type: this key appears twice"},
         {with(R"("vendor_id": 4294967296)"), "vendor_id"},
         {with("\"name\": \"Caf\xE9\""), "ill-formed UTF-8 byte; last read: '\"Caf?"},
+        {with(R"("api_version": "2")"), "api_version: expected a Vulkan version"},
+        {with(R"("api_version": "1.2.x")"), "api_version: expected a Vulkan version"},
+        {with(R"("extensions": ["timelineSemaphore"])"), "extensions[0]: expected an extension"},
+        {with(R"("features": ["VK_KHR_swapchain"])"), "features[0]: expected a feature"},
         {"[]", "the top level: expected an object"},
         {"", "not valid JSON"},
         {"\xFF\xFE{", "save it as UTF-8"},
         {std::string(500'000, '['), "nested more than"},
-        {minimal_profile + std::string(max_profile_bytes, ' '), "limit of 1 MiB"},
+        {minimal_profile + std::string(max_profile_bytes, ' '), "limit of 16 MiB"},
     };
     for (const auto& [text, message] : cases) EXPECT_PRED2(contains, load_error(TemporaryFile(text).path), message);
 }
@@ -62,6 +66,22 @@ TEST(ProfileFile, EachFaultNamesItsKey) {
 TEST(ProfileFile, AWrongNameListsTheRightOnes) {
     EXPECT_PRED2(contains, load_error("malli"), "intel-integrated, mali");
     EXPECT_PRED2(contains, load_error("/"), "not a regular file");
+}
+
+TEST(ProfileFile, TheOlderFormOfVulkaninfoKeepsItsMemory) {
+    const Profile profile = parse_profile(R"({
+        "VkPhysicalDeviceProperties": {"apiVersion": 4202641, "deviceName": "Card", "vendorID": 1, "deviceID": 2,
+                                       "deviceType": 2, "limits": {"nonCoherentAtomSize": 128}},
+        "VkPhysicalDeviceMemoryProperties": {"memoryHeaps": [{"flags": 3, "size": 4096}],
+                                             "memoryTypes": [{"heapIndex": 0, "propertyFlags": 263}]},
+        "ArrayOfVkQueueFamilyProperties": [{"queueFlags": 12, "queueCount": 2,
+                                            "minImageTransferGranularity": {"width": 8, "height": 8, "depth": 1}}]})");
+    EXPECT_EQ(profile.type, Profile::Type::discrete);
+    EXPECT_EQ(profile.limits.non_coherent_atom_size, 128U);
+    EXPECT_TRUE(profile.heaps.at(0).device_local);
+    EXPECT_EQ(profile.memory_types.at(0).flags, 7U);
+    EXPECT_TRUE(profile.queues.at(0).transfer_only());
+    EXPECT_EQ(profile.queues.at(0).granularity[0], 8U);
 }
 
 } // namespace

@@ -45,6 +45,11 @@ std::vector<Call> device_calls() {
     constexpr Zero optional = Zero::is_allowed;
     constexpr std::uint32_t past_the_formats = FERRY_FORMAT_ASTC_12X12_SRGB + 1;
     return {
+        FERRY_CALL(ferry_probe_hold, a.value(owned_spare_device(a), {ferry_device{}}), 0,
+                   a.value(ferry_fence{}, {ferry_fence{1}})),
+        FERRY_CALL(ferry_probe_fail, owned_spare_device(a), a.u32(FERRY_PROBE_SUBMIT, 5),
+                   a.value<std::uint64_t>(1, {0})),
+        FERRY_CALL(ferry_probe_get_state, owned_spare_device(a), a.sized<ferry_probe_state>()),
         FERRY_CALL(ferry_set_log, a.u32(FERRY_LOG_OFF, 5), nullptr, nullptr),
         FERRY_CALL(ferry_list_backends, a.sized<ferry_backend_info>({}, optional), a.out(1U)),
         FERRY_CALL(ferry_query_backend, backend_name(a), nullptr, a.sized<ferry_backend_info>()),

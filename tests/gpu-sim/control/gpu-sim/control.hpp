@@ -80,6 +80,9 @@ public:
     void hold(Queues queues = Queues::all) const;
     void release(Queues queues = Queues::all) const;
 
+    /// `batches` is an earlier value of Counters::batches.
+    void pass(std::uint64_t batches) const;
+
     /// Blocks until this many threads wait for the GPU at once. False on timeout.
     bool wait_for_waiters(std::uint64_t threads, std::chrono::nanoseconds timeout = default_timeout) const;
     /// Blocks until Counters::blocked_waits reaches `total`. False on timeout.
@@ -100,6 +103,7 @@ public:
     void want_dedicated(std::uint64_t preferred_from, std::uint64_t required_from) const;
 
     void lose() const;
+    void reset() const;
 
     /// While on, Counters::uncached_reads counts the pages of uncached memory that the CPU reads.
     void watch_uncached(bool on) const;
@@ -107,6 +111,7 @@ public:
     Counters counters() const;
     std::vector<std::string> violations() const;
     std::vector<std::string> object_names() const;
+    std::vector<std::string> features() const;
 
 private:
     ferry_sim_device id_;

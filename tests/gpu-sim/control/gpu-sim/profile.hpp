@@ -3,6 +3,8 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
+#include <set>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -62,11 +64,21 @@ struct Profile {
         bool transfer_only() const { return flags == transfer; }
     };
 
+    using Names = std::set<std::string, std::less<>>;
+
+    bool lists_extension(std::string_view wanted) const { return extensions && extensions->contains(wanted); }
+    bool allows_extension(std::string_view wanted) const { return !extensions || extensions->contains(wanted); }
+
     std::string name;
     std::string source;
+    std::string caveat; ///< What a report left out, for whoever gave it.
     Type type = Type::other;
     std::uint32_t vendor_id = 0;
     std::uint32_t device_id = 0;
+    /// The adapter offers what the driver has, but no more than these allow where they are given.
+    std::uint32_t api_version = 0;
+    std::optional<Names> extensions;
+    std::optional<Names> features;
     bool host_import = false;
     bool host_visible_images = true; ///< Whether optimal-tiled images may live in host-visible types.
     Limits limits;
@@ -75,7 +87,7 @@ struct Profile {
     std::vector<QueueFamily> queues;
 };
 
-inline constexpr std::size_t max_profile_bytes = std::size_t{1} << 20;
+inline constexpr std::size_t max_profile_bytes = std::size_t{16} << 20;
 
 /// In alphabetical order.
 std::vector<std::string> builtin_profile_names();
@@ -83,7 +95,7 @@ std::vector<std::string> builtin_profile_names();
 /// A built-in name wins over a file of that name. Throws Error with the key at fault.
 Profile load_profile(const std::string& name_or_file);
 
-/// Throws Error with the key at fault.
+/// Takes a profile, or a report of vulkan.gpuinfo.org or of vulkaninfo. Throws Error with the key at fault.
 Profile parse_profile(std::string_view json);
 
 } // namespace ferry::sim

@@ -1,7 +1,7 @@
 /* Control of gpu-sim (VK_LAYER_FERRY_gpu_sim) from the process that runs on it.
  *
  * Open the layer's library with dlopen, look up FERRY_SIM_ENTRY_NAME and call it. The library never unloads, so the
- * table stays valid. Every function may be called from any thread; only `wait_until_blocked` and `lose` block.
+ * table stays valid. Every function may be called from any thread; only `wait_until_blocked`, `lose` and `reset` block.
  * Structures start with their own size and only grow at the end. */
 #ifndef FERRY_GPU_SIM_H
 #define FERRY_GPU_SIM_H
@@ -40,8 +40,9 @@ enum {
 
 typedef uint32_t ferry_sim_list;
 enum {
-    FERRY_SIM_LIST_VIOLATIONS = 0,  /* the first 1,024 messages */
-    FERRY_SIM_LIST_OBJECT_NAMES = 1 /* the first 65,536 distinct VK_EXT_debug_utils names */
+    FERRY_SIM_LIST_VIOLATIONS = 0,   /* the first 1,024 messages */
+    FERRY_SIM_LIST_OBJECT_NAMES = 1, /* the first 65,536 distinct VK_EXT_debug_utils names */
+    FERRY_SIM_LIST_FEATURES = 2      /* those that the device was created with */
 };
 
 /* Totals since the device was created, except for `live_*`, `heap_*`, `pending_submits` and `waiting_threads`. */
@@ -73,6 +74,7 @@ typedef struct ferry_sim_counters {
     uint64_t dedicated_allocations;     /* made for one buffer or image */
     uint64_t low_priority_allocations;  /* with a VK_EXT_memory_priority below one half */
     uint64_t high_priority_allocations; /* and above it */
+    uint64_t batches;                   /* and presents, on all queues */
 } ferry_sim_counters;
 
 typedef struct ferry_sim_api {
@@ -115,6 +117,13 @@ typedef struct ferry_sim_api {
 
     /* Buffers and images of at least so many bytes prefer, or require, an allocation of their own. Zero means none. */
     ferry_sim_result (*want_dedicated)(ferry_sim_device device, uint64_t preferred_from, uint64_t required_from);
+
+    /* As `lose`, but in the manner of a GPU reset in Mesa: the dropped work's semaphores read as signalled, and only a
+     * wait or a submit returns VK_ERROR_DEVICE_LOST. */
+    ferry_sim_result (*reset)(ferry_sim_device device);
+
+    /* Lets the device's first `batches` batches run although their queues are held. */
+    ferry_sim_result (*pass)(ferry_sim_device device, uint64_t batches);
 } ferry_sim_api;
 
 typedef const ferry_sim_api* (*ferry_sim_entry_fn)(void);
