@@ -50,7 +50,7 @@ typedef struct ferry_adapter_info {
     ferry_bool cache_coherent_uma;
     ferry_bool tile_based_renderer;
     ferry_bool resizable_bar;
-    /* In bytes. A UMA adapter has the local budget alone, and its system figures are zero. */
+    /* In bytes, or zero if unknown. A UMA adapter has the local budget alone, and its system figures are zero. */
     uint64_t local_budget;
     uint64_t local_usage;
     uint64_t system_budget;

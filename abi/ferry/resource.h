@@ -26,14 +26,15 @@ enum {
     /* Return FERRY_WOULD_BLOCK, having done nothing, rather than wait at the staging limit or for the memory of
      * destroyed resources. */
     FERRY_NO_WAIT = 1,
-    /* `data` stays valid and unchanged until the fence is done or the device is destroyed, so the GPU may read it where
-     * it lies. */
+    /* The GPU may read `data` where it lies. Keep it valid and unchanged until ferry_fence_wait or ferry_fence_poll has
+     * returned FERRY_OK for the fence, or the device is destroyed. That call ends the driver's hold on the pages, which
+     * a wait on the fence's Vulkan semaphore does not. */
     FERRY_BORROW = 2,
     /* Creation: skip the zeroing. What is not written may hold another resource's old bytes. */
     FERRY_UNINITIALIZED = 4,
     /* Buffer creation: make a read-only buffer over `data`, which may be a mapped file. Keep the memory valid and
-     * unchanged until you have destroyed the buffer and then waited on a ferry_device_flush fence. Where import is
-     * impossible the bytes are copied, and ferry_counters.import_fallbacks counts it. */
+     * unchanged until you have destroyed the buffer and then called ferry_fence_wait on a ferry_device_flush fence.
+     * Where import is impossible the bytes are copied, and ferry_counters.import_fallbacks counts it. */
     FERRY_IMPORT = 8,
     /* Creation, with the `memory` interface: spill once three quarters of the best heap's budget are in use, which
      * leaves the rest to other resources. A driver that pages memory out takes these first. */

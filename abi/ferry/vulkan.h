@@ -45,7 +45,7 @@ typedef struct ferry_vulkan_requirement {
     char purpose[FERRY_NAME_SIZE]; /* What Ferry does with it. */
 } ferry_vulkan_requirement;
 
-/* What to enable before you create the VkDevice. Ferry needs Vulkan 1.2. `desc` is as for ferry_vulkan_adopt, and
+/* What to enable before you create the VkDevice. Ferry needs Vulkan 1.1. `desc` is as for ferry_vulkan_adopt, and
  * `vulkan` needs only its version, instance and physical device. `*count` works as in ferry_list_backends.
  * [any thread] [no wait] */
 FERRY_API ferry_result ferry_vulkan_list_requirements(const ferry_device_desc* desc, const ferry_vulkan_device* vulkan,
