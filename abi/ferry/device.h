@@ -81,7 +81,8 @@ typedef struct ferry_counters {
 FERRY_API ferry_result ferry_device_create(const ferry_device_desc* desc, ferry_device* device);
 
 /* Releases the handle. The last release cancels queued streams and destroys all that the device still holds. It works
- * on a lost device. [any thread] [waits for running calls on the handle, and for the device's work] */
+ * on a lost device. A ferry_fence_wait that goes on for more than a second may end with FERRY_ERROR_INVALID_HANDLE.
+ * [any thread] [waits for running calls on the handle, and for the device's work] */
 FERRY_API ferry_result ferry_device_destroy(ferry_device device);
 
 /* Reflection. The adapter's budget and use are current. `config->features` lives as long as the device.

@@ -1,13 +1,17 @@
 #include "platform.hpp"
 
+#include <sys/mman.h>
+
 #include <cinttypes>
 #include <cstdio>
 #include <memory>
 
 namespace ferry::vk {
 
-// Mappings are listed in the order of their addresses.
 bool is_writable(const std::byte* bytes, size_t size) {
+    // This does to the pages what the driver's pinning will. It is much quicker than the list, and needs Linux 5.14.
+    if (madvise(const_cast<std::byte*>(bytes), size, MADV_POPULATE_WRITE) == 0) return true;
+    // Mappings are listed in the order of their addresses.
     const std::unique_ptr<FILE, int (*)(FILE*)> maps(std::fopen("/proc/self/maps", "re"), std::fclose);
     auto next = reinterpret_cast<uintptr_t>(bytes);
     const uintptr_t last = next + size;

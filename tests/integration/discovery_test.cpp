@@ -207,7 +207,7 @@ TEST(Drift, ShorterAndLongerTablesWork) {
 
 TEST(Drift, AMissingOptionalInterfaceIsRefusedByName) {
     const Device device(fixture("broken/good.so"));
-    EXPECT_EQ(device.info().interfaces, 0U);
+    EXPECT_EQ(device.info().interfaces, FERRY_INTERFACE_PROBE);
     ferry_commands commands{};
     EXPECT_GIVES(ferry_commands_begin(device, nullptr, &commands), FERRY_ERROR_UNSUPPORTED, {"render", "good"});
     ferry_vulkan_device vulkan{FERRY_INIT(ferry_vulkan_device)};

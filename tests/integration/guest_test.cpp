@@ -141,25 +141,51 @@ TEST_P(Guest, ExitsWithStreamsUnderWay) {
     EXPECT_EQ(status_of_child(from_another_thread), 0);
 }
 
-TEST(GuestAtExit, ALaterHandlerCanStillWaitAndDestroy) {
-    static ferry_device device{};
-    static std::atomic<bool> ended{false};
+/// A process that exits with a paused stream, and then runs a handler that was registered before the device was made.
+struct GuestAtExit : testing::Test {
+    static inline ferry_device device{};
+    static inline ferry_stream paused{};
+    static inline std::atomic<ferry_result> outcome{FERRY_TIMEOUT};
+
+    static int status_with(void (*handler)()) {
+        return status_of_child([handler] {
+            std::atexit(handler);
+            const ferry_device_desc desc{FERRY_INIT(ferry_device_desc), .backend = "good"};
+            setenv("FERRY_PLUGIN_PATH", fixture("broken").c_str(), 1);
+            must(ferry_device_create(&desc, &device));
+            must(ferry_stream_set_budget(device, 0));
+            const ferry_stream_desc job{FERRY_INIT(ferry_stream_desc), .buffer = make_buffer(device, noise(4)),
+                                        .data = "abc", .size = 4,
+                                        .on_done = [](void*, ferry_stream, ferry_result result) { outcome = result; }};
+            must(ferry_stream_enqueue(device, &job, &paused));
+        });
+    }
+    static void await_callback(ferry_result wanted) {
+        while (outcome == FERRY_TIMEOUT) std::this_thread::yield();
+        if (outcome != wanted) _exit(2);
+    }
+};
+
+TEST_F(GuestAtExit, ALaterHandlerCanStillWaitAndDestroy) {
     const auto clean_up = [] {
-        const bool idle = ferry_device_wait_idle(device, patience) == FERRY_OK && ended;
+        const bool idle = ferry_device_wait_idle(device, patience) == FERRY_OK && outcome == FERRY_OK;
         if (!idle || ferry_device_destroy(device) != FERRY_OK) _exit(2);
     };
-    const auto child = [&] {
-        std::atexit(clean_up);
-        const ferry_device_desc desc{FERRY_INIT(ferry_device_desc), .backend = "good"};
-        setenv("FERRY_PLUGIN_PATH", fixture("broken").c_str(), 1);
-        must(ferry_device_create(&desc, &device));
-        must(ferry_stream_set_budget(device, 0));
-        const ferry_stream_desc job{FERRY_INIT(ferry_stream_desc), .buffer = make_buffer(device, noise(4)),
-                                    .data = "abc", .size = 4,
-                                    .on_done = [](void*, ferry_stream, ferry_result) { ended = true; }};
-        must(ferry_stream_enqueue(device, &job, nullptr));
+    EXPECT_EQ(status_with(clean_up), 0);
+}
+
+TEST_F(GuestAtExit, AHandlerThatPollsOrWaitsForACallbackEnds) {
+    const auto poll = [] {
+        while (ferry_device_wait_idle(device, 0) == FERRY_TIMEOUT) std::this_thread::yield();
+        await_callback(FERRY_OK);
     };
-    EXPECT_EQ(status_of_child(child), 0);
+    const auto cancel = [] {
+        ferry_stream_cancel(device, paused);
+        await_callback(FERRY_CANCELLED);
+    };
+    EXPECT_EQ(status_with(poll), 0);
+    EXPECT_EQ(status_with(cancel), 0);
+    EXPECT_EQ(status_with([] { await_callback(FERRY_CANCELLED); }), 0);
 }
 
 TEST_P(Guest, AForkedChildCannotUseOldDevicesAndCanMakeNewOnes) {
@@ -172,9 +198,12 @@ TEST_P(Guest, AForkedChildCannotUseOldDevicesAndCanMakeNewOnes) {
     must(ferry_device_wait_idle(device, patience));
     for (int round = 0; round < 2; ++round) must(ferry_buffer_write(device, buffer, 0, data.data(), 4, 0, nullptr));
 
-    // It keeps a lock of the whole process busy.
+    // They keep locks of the whole process busy.
     const std::jthread rival([](const std::stop_token& stop) {
         while (!stop.stop_requested()) ferry_free_unused_modules(nullptr);
+    });
+    const std::jthread reader([&](const std::stop_token& stop) {
+        while (!stop.stop_requested()) factory.config();
     });
     const auto child = [&] {
         EXPECT_GIVES(ferry_buffer_write(device, buffer, 0, data.data(), 4, 0, nullptr), FERRY_ERROR_INVALID_HANDLE,

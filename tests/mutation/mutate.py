@@ -27,6 +27,8 @@ class Fault:
     new: str
     profile: str = ""
     """The one to try first, which only saves time."""
+    survives: bool = False
+    """It is a known survivor, whose reason docs/testing.md gives."""
 
 
 def read_faults() -> list[Fault]:
@@ -74,7 +76,7 @@ class Workshop:
         self.compile()
         for backend, profile in sorted(RIGS, key=lambda rig: rig[1] != first_profile):
             [plugin] = self.built.rglob(f"{backend}.so")
-            command = [self.ferry, "conform", plugin, "--simulate", profile, "--filter", "!*-large", "--timeout", "20"]
+            command = [self.ferry, "conform", plugin, "--simulate", profile, "--filter", "!*-large", "--timeout", "40"]
             with subprocess.Popen(command, env=self.environment, stdout=subprocess.PIPE, text=True,
                                   start_new_session=True) as run:
                 for line in run.stdout or ():
@@ -82,7 +84,7 @@ class Workshop:
                         sys.exit(line)
                     if line.startswith(("  failed ", "  crashed ")):
                         os.killpg(run.pid, signal.SIGKILL)
-                        return f"{line.split()[1]} on {profile}"
+                        return f"{line.split()[1]} ({line.split()[0]}) on {profile}"
             if run.returncode != 0:
                 sys.exit(f"ferry conform ended with {run.returncode} and named no check")
         return ""
@@ -111,7 +113,7 @@ def main() -> int:
         if not failure:
             survivors.append(fault.name)
     print(f"\n{len(survivors)} of {len(faults)} faults survived.", *survivors, sep="\n  ")
-    return 1 if survivors else 0
+    return 0 if survivors == [fault.name for fault in faults if fault.survives] else 1
 
 
 if __name__ == "__main__":

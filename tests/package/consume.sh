@@ -169,6 +169,8 @@ frozen_headers() {
 # The Vulkan plugins of 1.0, built from that release's sources, pass today's checks on today's host.
 released_plugins() {
     local release=8c1b2ad pair
+    # These checks catch faults that the release has, and which lie in its plugins.
+    local faults='!upload/read-only-pages,!fence/reset'
     if ! git -C "$source" cat-file -e "$release^{commit}" 2> /dev/null; then
         echo "Skipped: this copy of the sources has no Git history to take the release from."
         exit 77
@@ -181,7 +183,7 @@ released_plugins() {
     quietly cmake --build built --target discrete-path uma-path coherent-uma-path
     for pair in discrete-path:discrete-small-bar uma-path:mali coherent-uma-path:apple; do
         quietly "$prefix/bin/ferry" conform "$(find "$work/built" -name "${pair%:*}.so")" --simulate "${pair#*:}" \
-            --filter '!*-large'
+            --filter "!*-large,$faults"
         contains "$(< output)" "no parts interface"
     done
 }

@@ -75,7 +75,8 @@ typedef struct ferry_host {
 typedef struct ferry_plugin_device_desc {
     uint32_t struct_size;
     const uint8_t* adapter_uuid;
-    const ferry_config* config; /* Refuse, by name, every setting and feature that you do not honour. */
+    /* Refuse, by name, every setting and feature that you do not honour. You may ignore `unchecked_access`. */
+    const ferry_config* config;
     uint64_t staging_limit;
     ferry_host_device* host_device; /* For ferry_host.log, until device_destroy returns. */
 } ferry_plugin_device_desc;

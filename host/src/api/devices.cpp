@@ -17,13 +17,17 @@ ferry_result ferry_factory_create(const ferry_factory_desc* desc, ferry_factory*
             !has_any(given.flags, FERRY_FACTORY_ALLOW_EXISTING)) {
             invalid("FERRY_FACTORY_ALLOW_INCOMPATIBLE needs FERRY_FACTORY_ALLOW_EXISTING too");
         }
-        out.id = factories().emplace(choose_module(PluginQuery(given.backend, given.path, given.min_version)),
-                                     given.min_version, given.flags);
+        const ModuleRef module = choose_module(PluginQuery(given.backend, given.path, given.min_version));
+        const std::lock_guard lock(factory_mutex);
+        out.id = factories().emplace(module, given.min_version, given.flags);
     });
 }
 
 ferry_result ferry_factory_destroy(ferry_factory factory) {
-    return guarded([&] { factories().destroy(factory.id); });
+    return guarded([&] {
+        const std::lock_guard lock(factory_mutex);
+        factories().destroy(factory.id);
+    });
 }
 
 ferry_result ferry_factory_get_backend(ferry_factory factory, ferry_backend_info* info) {

@@ -52,6 +52,13 @@ HazardCell* free_hazard_cell() {
     return *end;
 }
 
+bool thread_has_hazards() {
+    for (const HazardCell* cell = outermost_cell; cell != nullptr; cell = cell->inner) {
+        if (cell->object != nullptr) return true;
+    }
+    return false;
+}
+
 void await_hazards(const void* object) {
     await_hazards([object](const void* announced) { return announced == object; });
 }

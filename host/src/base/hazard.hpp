@@ -53,6 +53,9 @@ private:
     HazardCell* cell_;
 };
 
+/// Whether this thread is within a call on a device.
+bool thread_has_hazards();
+
 /// Call after marking the object dead. Returns once no thread can be using it.
 void await_hazards(const void* object);
 /// The same for all the objects that `is_dead` accepts.

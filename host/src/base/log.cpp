@@ -17,6 +17,8 @@ constexpr std::array kLevels{spdlog::level::off, spdlog::level::err, spdlog::lev
                              spdlog::level::debug};
 constexpr std::array<std::string_view, kLevels.size()> kLevelNames{"off", "error", "warning", "info", "debug"};
 
+thread_local bool in_callback = false;
+
 class CallbackSink final : public spdlog::sinks::base_sink<spdlog::details::null_mutex> {
 public:
     CallbackSink(ferry_log_callback callback, void* user) : callback_(callback), user_(user) {}
@@ -24,8 +26,10 @@ public:
 private:
     void sink_it_(const spdlog::details::log_msg& message) override {
         const auto level = std::find(kLevels.begin(), kLevels.end(), message.level) - kLevels.begin();
-        callback_(user_, static_cast<ferry_log_level>(level),
-                  std::string(message.payload.begin(), message.payload.end()).c_str());
+        const std::string text(message.payload.begin(), message.payload.end());
+        in_callback = true;
+        callback_(user_, static_cast<ferry_log_level>(level), text.c_str());
+        in_callback = false;
     }
     void flush_() override {}
 
@@ -71,6 +75,10 @@ Logger make_logger(ferry_log_level level, ferry_log_callback callback, void* use
     logger->set_level(kLevels.at(level));
     logger->set_error_handler([](const std::string& /*message*/) {}); // The default one prints.
     return logger;
+}
+
+bool in_log_callback() {
+    return in_callback;
 }
 
 void set_process_logger(Logger logger) {

@@ -19,6 +19,8 @@ using Logger = std::shared_ptr<spdlog::logger>;
 Logger make_logger(ferry_log_level level, ferry_log_callback callback, void* user);
 void set_process_logger(Logger logger);
 void log(ferry_log_level level, std::string_view message);
+/// Whether this thread is running one of the application's.
+bool in_log_callback();
 
 } // namespace ferry::host
 

@@ -18,6 +18,9 @@ namespace {
 std::atomic<size_t> threads_started{1};
 std::atomic<bool> workers_lost{false};
 std::atomic_flag starting_workers;
+/// A trial takes the process to its limit of threads for a moment, so one that failed is not repeated soon.
+constexpr auto kPauseAfterFailure = std::chrono::seconds(10);
+std::atomic<std::chrono::steady_clock::time_point> next_trial;
 
 // TBB does not know that a forked child has none of its workers, and one of them may have held a lock.
 [[gnu::constructor]] void forget_workers_at_forks() {
@@ -61,13 +64,15 @@ bool workers_are_ready() noexcept {
     const size_t wanted = std::min(static_cast<size_t>(tbb::this_task_arena::max_concurrency()),
                                    tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism));
     if (wanted <= threads_started) return wanted > 1;
-    if (starting_workers.test_and_set()) return false;
+    if (std::chrono::steady_clock::now() < next_trial.load() || starting_workers.test_and_set()) return false;
     const SignalsBlocked inherited;
     try {
         // Twice as many, to leave room for trial threads that are slow to go, and for the application's own.
         if (can_start(2 * (wanted - 1))) {
             gather(wanted);
             threads_started = wanted;
+        } else {
+            next_trial = std::chrono::steady_clock::now() + kPauseAfterFailure;
         }
     } catch (const std::exception&) {
         workers_lost = true;

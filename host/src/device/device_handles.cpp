@@ -27,6 +27,7 @@ void disown_devices() {
 void quieten_devices() {
     constexpr uint64_t kLongestWaitNs = 1'000'000'000;
     const Deadline deadline(kLongestWaitNs);
+    const bool may_hold_locks = thread_has_hazards() || in_log_callback();
     for (const HolderSlot& slot : holder_slots) {
         if (slot.handle == 0) continue;
         guarded([&] {
@@ -34,7 +35,7 @@ void quieten_devices() {
             Device& device = call.device();
             device.streamer.park(deadline);
             // The application may have destroyed the device that it lent us.
-            if (device.adopted) return;
+            if (device.adopted || may_hold_locks || device.tables.fence.flush_soon == nullptr) return;
             ferry_plugin_fence all = 0;
             device.flush(&all, deadline.left());
             static_cast<void>(device.wait(all, deadline.left()));

@@ -1,10 +1,14 @@
 #pragma once
 
+#include "base/guest.hpp"
 #include "base/handle_table.hpp"
 #include "device/config.hpp"
 #include "module/module.hpp"
 
 namespace ferry::host {
+
+/// Guards the factories' settings, and their coming and going, so that a forked child finds them whole.
+inline ProcessMutex factory_mutex;
 
 class Factory {
 public:
@@ -16,16 +20,15 @@ public:
     const uint32_t flags; ///< FERRY_FACTORY_*
 
     [[nodiscard]] Config config() const {
-        const std::lock_guard lock(mutex_);
+        const std::lock_guard lock(factory_mutex);
         return config_;
     }
     void set_config(const Config& config) {
-        const std::lock_guard lock(mutex_);
+        const std::lock_guard lock(factory_mutex);
         config_ = config;
     }
 
 private:
-    mutable std::mutex mutex_;
     Config config_;
 };
 

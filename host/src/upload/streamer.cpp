@@ -14,6 +14,8 @@ constexpr auto kRetryInterval = std::chrono::microseconds(250);
 constexpr uint32_t kMostUnfinishedPolls = 16;
 // A call that does not wait still lets the streaming thread finish its piece, unless the driver holds that up.
 constexpr uint64_t kLongestPieceNs = 1'000'000;
+// An exit that takes this long is probably waiting for a stream's callback.
+constexpr auto kLongestExit = std::chrono::seconds(2);
 
 } // namespace
 
@@ -42,6 +44,19 @@ void Streamer::park(const Deadline& deadline) {
     work_.notify_one();
     if (!thread_.joinable() || is_own_thread()) return;
     progress_.wait_for(lock, std::chrono::nanoseconds(deadline.left()), [this] { return parked_; });
+}
+
+void Streamer::stay_parked(Lock& lock) {
+    progress_.notify_all();
+    if (work_.wait_for(lock, kLongestExit, [this] { return !should_park(); })) return;
+    missed_ = true;
+    for (const StreamQueue::Need& need : queue_.needs()) {
+        Stream* const stream = queue_.find(need);
+        StreamTarget target = stream != nullptr ? cancel_locked(*stream) : StreamTarget();
+        lock.unlock();
+        target = {};
+        lock.lock();
+    }
 }
 
 void Streamer::enqueue(std::unique_ptr<Stream> stream, ferry_stream* handle) {
@@ -87,6 +102,7 @@ StreamTarget Streamer::dequeue(Stream& stream) {
 
 StreamTarget Streamer::cancel_locked(Stream& stream) {
     stream.cancelled = true;
+    missed_ = exiting_;
     return stream.queued && !stream.uploading ? dequeue(stream) : StreamTarget();
 }
 
@@ -221,12 +237,11 @@ bool Streamer::await_callbacks(uint64_t mark, const Deadline& deadline) {
     constexpr uint64_t kLongestSleepNs = 1'000'000'000;
     Lock lock(mutex_);
     while (!unended_.empty() && *unended_.begin() <= mark) {
+        missed_ = exiting_;
+        if (parked_) work_.notify_one();
         const uint64_t left = deadline.left();
         if (left == 0) return false;
-        ++awaiters_;
-        if (parked_) work_.notify_one();
         progress_.wait_for(lock, std::chrono::nanoseconds(std::min(left, kLongestSleepNs)));
-        --awaiters_;
     }
     return true;
 }
@@ -314,8 +329,7 @@ void Streamer::run() {
     while (!stopping_) {
         parked_ = should_park();
         if (parked_) {
-            progress_.notify_all();
-            work_.wait(lock);
+            stay_parked(lock);
             continue;
         }
         const bool had_room = upload_some(lock);

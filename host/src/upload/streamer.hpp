@@ -29,7 +29,8 @@ public:
     }
     void set_budget(uint64_t bytes);
 
-    /// For the process's exit: from now on the streaming thread works only while someone waits for its callbacks.
+    /// For the process's exit. From now on the streaming thread uploads nothing, and runs callbacks only once someone
+    /// seems to be waiting for them.
     void park(const Deadline& deadline);
 
     /// Uploads, on this thread, what is queued for the part now. Returns false if that could not be done in time.
@@ -53,7 +54,8 @@ private:
     using Landings = std::list<Landing>;
 
     void start_thread();
-    [[nodiscard]] bool should_park() const { return exiting_ && awaiters_ == 0 && !stopping_; }
+    [[nodiscard]] bool should_park() const { return exiting_ && !stopping_ && (!missed_ || landings_.empty()); }
+    void stay_parked(Lock& lock);
     void await_hand();
     Stream* next_within_budget();
     [[nodiscard]] uint64_t largest_piece(const Stream& stream) const;
@@ -87,8 +89,8 @@ private:
     const Resource* in_hand_ = nullptr; ///< What the streaming thread is writing to just now.
     std::atomic<bool> in_hand_destroyed_{false};
     uint64_t round_ = 0;
-    uint32_t awaiters_ = 0;
     bool exiting_ = false;
+    bool missed_ = false; ///< Since the exit began, someone has shown a need for callbacks.
     bool parked_ = false;
     bool stopping_ = false;
     std::atomic<std::thread::id> thread_id_;

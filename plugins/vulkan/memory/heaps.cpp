@@ -199,9 +199,6 @@ std::unique_ptr<Block> Heaps::import(const std::byte* pages, uint64_t size) {
     if (blocks_ >= context_.limits().maxMemoryAllocationCount / 2 || size > context_.adapter.max_allocation)
         return nullptr;
 
-    // Some drivers accept any pages, and lose the device when a submit cannot pin them for writing.
-    if (!context_.adapter.is_software() && !is_writable(pages, size)) return nullptr;
-
     constexpr auto kHandleType = VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT;
     // A driver may have the extension and still not allow buffers over such memory.
     const VkPhysicalDeviceExternalBufferInfo wanted{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_BUFFER_INFO,
@@ -211,6 +208,9 @@ std::unique_ptr<Block> Heaps::import(const std::byte* pages, uint64_t size) {
     context_.fn.GetPhysicalDeviceExternalBufferProperties(context_.adapter.handle, &wanted, &allowed);
     if (!has_all(allowed.externalMemoryProperties.externalMemoryFeatures, VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT))
         return nullptr;
+
+    // Some drivers accept any pages, and lose the device when a submit cannot pin them for writing.
+    if (!context_.adapter.is_software() && !is_writable(pages, size)) return nullptr;
 
     VkMemoryHostPointerPropertiesEXT accepted{.sType = VK_STRUCTURE_TYPE_MEMORY_HOST_POINTER_PROPERTIES_EXT};
     if (context_.fn.GetMemoryHostPointerPropertiesEXT(context_.device, kHandleType, pages, &accepted) != VK_SUCCESS) {

@@ -188,21 +188,25 @@ void copies_reach_any_region(Trial& trial) {
         source.verify("a texture copied from one mip to the next");
 
         // Out to a padded buffer at an offset, and back in elsewhere.
-        const Padding padding{.row = 6, .slice = 40};
+        const std::uint64_t texel = source.size({});
+        const std::uint64_t row_bytes = from.width * texel;
+        const std::uint64_t offset = 3 * texel;
+        const Padding padding{.row = 3 * texel, .slice = 20 * texel};
         const ferry_buffer buffer = gpu.zeros(kib);
         const Box back{7, 5, 1, 0, 0, 4, 2};
         const ferry_region read = source.region(from, padding);
         const ferry_region written = target.region(back, padding);
         const ferry_copy_desc out{FERRY_INIT(ferry_copy_desc), .src_texture = source.handle(), .src_region = &read,
-                                  .dst_buffer = buffer, .dst_offset = 6};
-        const ferry_copy_desc in{FERRY_INIT(ferry_copy_desc), .src_buffer = buffer, .src_offset = 6,
+                                  .dst_buffer = buffer, .dst_offset = offset};
+        const ferry_copy_desc in{FERRY_INIT(ferry_copy_desc), .src_buffer = buffer, .src_offset = offset,
                                  .dst_texture = target.handle(), .dst_region = &written};
         EXPECT_OK(ferry_copy(gpu, &out, nullptr));
         EXPECT_OK(ferry_copy(gpu, &in, nullptr));
         const Bytes texels = source.expected(from);
         Bytes laid_out(kib);
         for (std::uint64_t row = 0; row < 10; ++row) {
-            overwrite(laid_out, 6 + row / 5 * read.slice_pitch + row % 5 * read.row_pitch, slice(texels, row * 14, 14));
+            overwrite(laid_out, offset + row / 5 * read.slice_pitch + row % 5 * read.row_pitch,
+                      slice(texels, row * row_bytes, row_bytes));
         }
         gpu.expect_holds(buffer, laid_out, "a padded buffer copied from a texture");
         target.assume(back, texels);

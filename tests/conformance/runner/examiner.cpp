@@ -158,8 +158,9 @@ private:
         if (!subject_.profile && (needs(needs_simulator) || (needs(needs_steering) && lacks(FERRY_INTERFACE_PROBE)))) {
             if (simulate_.empty() && uses_vulkan_)
                 throw Skip("needs gpu-sim to hold, watch or fail the GPU: run with --simulate");
-            throw Skip(cat("the backend does not use Vulkan, and has no ", needs(needs_simulator) ? "vulkan" : "probe",
-                           " interface"));
+            throw Skip(needs(needs_simulator)
+                           ? "the check watches a Vulkan driver, and the backend has no vulkan interface"
+                           : "the backend does not use Vulkan, and has no probe interface");
         }
         if (needs(needs_idle_module) || !independent) {
             standby_.close();

@@ -13,7 +13,7 @@ function(ferry_add_conformance name backend)
     set(test conform.${backend}.${name})
     ferry_add_test(${test} COMMAND ferry-cli conform ${backend} ${arg_ARGUMENTS}
                    LABELS ${arg_LABELS} ENVIRONMENT ${arg_ENVIRONMENT})
-    set_property(TEST ${test} APPEND PROPERTY FAIL_REGULAR_EXPRESSION "validation off" "does not use Vulkan")
+    set_property(TEST ${test} APPEND PROPERTY FAIL_REGULAR_EXPRESSION "validation off" "does not use Vulkan" "watches a Vulkan driver")
     if(NOT arg_MAY_REFUSE)
         set_property(TEST ${test} APPEND PROPERTY FAIL_REGULAR_EXPRESSION "refuses this adapter")
     endif()

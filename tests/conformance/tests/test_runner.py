@@ -105,6 +105,10 @@ class Faults(unittest.TestCase):
         for check in report["checks"]:
             if check["outcome"] == "skipped":
                 self.assertRegex(check["reason"], "has no (render|present|vulkan|parts|memory) interface$")
+        self.assertEqual(
+            {check["name"] for check in report["checks"] if "watches a Vulkan driver" in check.get("reason", "")},
+            {"device/debug-names", "fence/reset", "upload/beside-held-upload", "upload/cached-read-back"},
+        )
 
     def test_no_check_demands_a_format_or_a_budget(self):
         report = report_of(FAULTY / "frugal.so", "--filter", "!*-large")
