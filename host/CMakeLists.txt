@@ -58,6 +58,7 @@ add_library(ferry-host-objects OBJECT
     src/upload/stream.cpp
     src/upload/stream_queue.cpp
     src/upload/streamer.cpp
+    src/upload/wrapping.cpp
     src/upload/write_shortcut.cpp
     src/upload/writes.cpp
 )

@@ -1,7 +1,7 @@
 /* The frame arena: a bump allocator over mapped memory, with one region for each frame in flight.
  *
  * Between begin and end, allocate, fill, and then bind the allocation or ferry_copy it. Its buffer handle goes stale at
- * `end`, so submit the frame's command lists before that.
+ * `end`, so submit the frame's command lists, and declare your own Vulkan submits, before that.
  */
 #ifndef FERRY_ARENA_H
 #define FERRY_ARENA_H
@@ -62,6 +62,10 @@ typedef struct ferry_arena_tag {
 /* `desc` may be NULL. [any thread] [no wait] */
 FERRY_API ferry_result ferry_arena_create(ferry_device device, const ferry_arena_desc* desc, ferry_arena* arena);
 FERRY_API ferry_result ferry_arena_destroy(ferry_device device, ferry_arena arena);
+
+/* Replaces the FERRY_ARENA_* flags, to switch the diagnostics for example. No frame may be open.
+ * [any thread] [no wait] */
+FERRY_API ferry_result ferry_arena_set_flags(ferry_device device, ferry_arena arena, uint32_t flags);
 
 /* Moves to the next region and resets it. After FERRY_TIMEOUT no frame has begun.
  * [any thread] [waits for the work that used that region] */

@@ -34,7 +34,7 @@ typedef struct ferry_config {
     /* The device need not keep shaders and draws within their buffers, which is faster on some GPUs. A stray index or
      * address can then lose the device. A backend may ignore this, and an adopted device is as you created it. */
     ferry_bool unchecked_access;
-    uint32_t reserved;
+    ferry_bool sync_validation; /* Validation also looks for missing barriers and waits. Needs `validation`. */
 } ferry_config;
 
 /* What ferry_device_create does about the adapter's shared device. */
@@ -61,6 +61,10 @@ FERRY_API ferry_result ferry_factory_destroy(ferry_factory factory);
 
 /* [any thread] [no wait] */
 FERRY_API ferry_result ferry_factory_get_backend(ferry_factory factory, ferry_backend_info* info);
+
+/* The FERRY_FACTORY_* flags. A change applies to the devices made from then on. [any thread] [no wait] */
+FERRY_API ferry_result ferry_factory_get_flags(ferry_factory factory, uint32_t* flags);
+FERRY_API ferry_result ferry_factory_set_flags(ferry_factory factory, uint32_t flags);
 
 /* Copies `config` for the devices made from now on. [any thread] [no wait] */
 FERRY_API ferry_result ferry_factory_set_config(ferry_factory factory, const ferry_config* config);

@@ -16,6 +16,10 @@ FERRY_API ferry_result ferry_fence_wait(ferry_device device, ferry_fence fence, 
 /* ferry_fence_wait with a timeout of zero. [any thread] [no wait] */
 FERRY_API ferry_result ferry_fence_poll(ferry_device device, ferry_fence fence);
 
+/* Gives one fence that is done when all `count` are. `joined` may be one of them. [any thread] [no wait] */
+FERRY_API ferry_result ferry_fence_join(ferry_device device, const ferry_fence* fences, uint32_t count,
+                                        ferry_fence* joined);
+
 /* Submits all batched work and recycles what has finished. The fence covers everything so far, except streams that are
  * still queued. [any thread] [submits] */
 FERRY_API ferry_result ferry_device_flush(ferry_device device, ferry_fence* fence);

@@ -58,6 +58,10 @@ typedef struct ferry_buffer_desc {
     const char* name;
     ferry_memory memory;
     uint32_t flags;
+    /* With the `vulkan` interface: more VkBufferUsageFlags, and VkBufferCreateFlags, for your own Vulkan code. Such a
+     * buffer has a VkBuffer to itself, and is never imported. */
+    uint32_t native_usage;
+    uint32_t native_flags;
 } ferry_buffer_desc;
 
 typedef uint32_t ferry_texture_type;
@@ -89,6 +93,9 @@ typedef struct ferry_texture_desc {
     const char* name;
     uint32_t flags;
     uint32_t reserved;
+    /* With the `vulkan` interface: more VkImageUsageFlags, and VkImageCreateFlags, for your own Vulkan code. */
+    uint32_t native_usage;
+    uint32_t native_flags;
 } ferry_texture_desc;
 
 /* A range of a buffer, or some mips and layers of a texture. A size or count of zero means all that is left. */

@@ -51,7 +51,7 @@ FERRY_API ferry_result ferry_stream_set_budget(ferry_device device, uint64_t byt
  * A mip has arrived once the GPU has finished the first write, copy or list that filled it, or any piece of it. It has
  * not arrived while a stream to it is queued or under way, nor after such a stream failed or was cancelled halfway,
  * until it is filled again. A list that binds only mips that have arrived pulls no stream and waits for none. A wrapped
- * image starts with every mip arrived. [any thread] [no wait] */
+ * image starts with every mip arrived, unless its layout was undefined. [any thread] [no wait] */
 FERRY_API ferry_result ferry_texture_get_arrived(ferry_device device, ferry_texture texture, uint32_t layer,
                                                  uint32_t layers, uint32_t* mips);
 

@@ -1,6 +1,7 @@
 /* An ordinary Vulkan program, with its own device and command buffers, that uses Ferry only for uploads.
  * A copy into host memory stands in for its draw, so that it can check what the GPU saw. */
 #include <ferry/ferry.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,6 +14,7 @@ typedef struct renderer {
     VkPhysicalDevice adapter;
     VkDevice device;
     VkQueue queue;
+    pthread_mutex_t queue_mutex;
     uint32_t family;
     VkCommandPool pool;
     VkSemaphore timeline;
@@ -30,6 +32,16 @@ static void check(ferry_result result) {
     if (result == FERRY_OK) return;
     fprintf(stderr, "%s\n", ferry_last_error());
     exit(1);
+}
+
+static void lock_queue(void* mutex, void* queue) {
+    (void)queue;
+    pthread_mutex_lock(mutex);
+}
+
+static void unlock_queue(void* mutex, void* queue) {
+    (void)queue;
+    pthread_mutex_unlock(mutex);
 }
 
 /* The first family with all of `wanted` and none of `unwanted`, or VK_QUEUE_FAMILY_IGNORED. */
@@ -84,10 +96,13 @@ static ferry_device create_device(renderer* app) {
         vulkan.transfer_family = transfer;
     }
 
-    /* This program has one thread and queues no streams. Otherwise it would give lock_queue and unlock_queue. */
     vulkan.device = app->device;
     vulkan.create_info = &info;
     vulkan.queue = app->queue;
+    /* Ferry may submit from threads of its own, so even a program with one thread needs the lock. */
+    vulkan.lock_queue = lock_queue;
+    vulkan.unlock_queue = unlock_queue;
+    vulkan.user = &app->queue_mutex;
     ferry_device uploader;
     check(ferry_vulkan_adopt(NULL, &vulkan, &uploader));
     return uploader;
@@ -135,27 +150,28 @@ static VkCommandBuffer record(const renderer* app, const ferry_vulkan_buffer* me
     return commands;
 }
 
-/* Step 2: make the submit wait for the upload on the GPU. Step 3: tell Ferry that it uses the buffer. */
-static void draw(const renderer* app, ferry_device uploader, ferry_buffer mesh, uint64_t frame) {
-    ferry_vulkan_buffer native = {FERRY_INIT(ferry_vulkan_buffer)};
-    ferry_fence uploaded;
-    uint64_t semaphore;
-    uint64_t value;
-    check(ferry_vulkan_get_buffer(uploader, mesh, &native, &uploaded));
-    check(ferry_vulkan_get_semaphore(uploader, uploaded, &semaphore, &value));
-
-    VkCommandBuffer commands = record(app, &native);
-    VkSemaphore awaited = (VkSemaphore)semaphore;
-    const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_TRANSFER_BIT;
+/* Step 2: make the submit wait for the upload on the GPU. Step 3: tell Ferry about the submit. */
+static void draw(renderer* app, ferry_device uploader, const ferry_vulkan_buffer* mesh, ferry_fence uploaded,
+                 uint64_t frame) {
+    VkCommandBuffer commands = record(app, mesh);
+    ferry_vulkan_waits waits = {FERRY_INIT(ferry_vulkan_waits)};
+    check(ferry_vulkan_prepare_submit(uploader, NULL, uploaded, &waits));
+    VkSemaphore semaphores[FERRY_VULKAN_MAX_WAITS];
+    VkPipelineStageFlags stages[FERRY_VULKAN_MAX_WAITS];
+    for (uint32_t i = 0; i < waits.count; ++i) {
+        semaphores[i] = (VkSemaphore)waits.semaphores[i];
+        stages[i] = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+    }
     const VkTimelineSemaphoreSubmitInfo values = {
-        VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, NULL, 1, &value, 1, &frame};
+        VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, NULL, waits.count, waits.values, 1, &frame};
     const VkSubmitInfo submit = {
-        VK_STRUCTURE_TYPE_SUBMIT_INFO, &values, 1, &awaited, &stage, 1, &commands, 1, &app->timeline};
+        VK_STRUCTURE_TYPE_SUBMIT_INFO, &values, waits.count, semaphores, stages, 1, &commands, 1, &app->timeline};
+    pthread_mutex_lock(&app->queue_mutex);
     vulkan_check(vkQueueSubmit(app->queue, 1, &submit, VK_NULL_HANDLE));
+    pthread_mutex_unlock(&app->queue_mutex);
 
-    const ferry_vulkan_use use = {FERRY_INIT(ferry_vulkan_use), .semaphore = (uint64_t)app->timeline, .value = frame,
-                                  .buffer_count = 1, .buffers = &mesh};
-    check(ferry_vulkan_declare_use(uploader, &use, NULL));
+    const ferry_vulkan_use use = {FERRY_INIT(ferry_vulkan_use), .semaphore = (uint64_t)app->timeline, .value = frame};
+    check(ferry_vulkan_declare_submit(uploader, &use, NULL));
 }
 
 static int frame_saw(const renderer* app, uint64_t frame, const void* expected) {
@@ -187,7 +203,7 @@ int main(void) {
         after[i] = (unsigned char)(i % 241);
     }
 
-    renderer app = {0};
+    renderer app = {.queue_mutex = PTHREAD_MUTEX_INITIALIZER};
     create_instance(&app);
     const ferry_device uploader = create_device(&app);
     create_frame_objects(&app);
@@ -198,12 +214,15 @@ int main(void) {
     const ferry_buffer_desc desc = {FERRY_INIT(ferry_buffer_desc), .usage = FERRY_USAGE_VERTEX, .size = MESH_SIZE,
                                     .data = before, .name = "mesh"};
     ferry_buffer mesh;
-    check(ferry_buffer_create(uploader, &desc, &mesh, NULL));
-    draw(&app, uploader, mesh, 1);
+    ferry_fence uploaded;
+    ferry_vulkan_buffer native = {FERRY_INIT(ferry_vulkan_buffer)};
+    check(ferry_buffer_create(uploader, &desc, &mesh, &uploaded));
+    check(ferry_vulkan_get_buffer(uploader, mesh, &native, NULL));
+    draw(&app, uploader, &native, uploaded, 1);
     /* Neither this write nor the destruction below waits, and neither harms the frame in flight. */
-    check(ferry_buffer_write(uploader, mesh, 0, after, MESH_SIZE, 0, NULL));
+    check(ferry_buffer_write(uploader, mesh, 0, after, MESH_SIZE, 0, &uploaded));
     int right = frame_saw(&app, 1, before);
-    draw(&app, uploader, mesh, 2);
+    draw(&app, uploader, &native, uploaded, 2);
     check(ferry_buffer_destroy(uploader, mesh));
     right &= frame_saw(&app, 2, after);
 

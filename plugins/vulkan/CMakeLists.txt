@@ -6,6 +6,7 @@ add_library(ferry-vulkan STATIC
     driver/formats.cpp
     driver/functions.cpp
     driver/instance.cpp
+    driver/native_bits.cpp
     error.cpp platform.cpp
     memory/block_pool.cpp
     memory/byte_copy.cpp
@@ -20,10 +21,13 @@ add_library(ferry-vulkan STATIC
     policy/write_merger.cpp
     queue/breadcrumb_trail.cpp
     queue/command_buffer.cpp
+    queue/foreign_submits.cpp
     queue/lane.cpp
     queue/outbox.cpp
+    queue/ownership.cpp
     queue/resources.cpp
     queue/scheduler.cpp
+    queue/sharing.cpp
     queue/transfer_batch.cpp
     render/descriptor_arena.cpp
     render/graphics_state.cpp
@@ -38,6 +42,7 @@ add_library(ferry-vulkan STATIC
     tables/memory_table.cpp
     tables/plugin_table.cpp
     tables/render_table.cpp
+    tables/submit_slots.cpp
     tables/upload_table.cpp
     tables/vulkan_table.cpp
     upload/buffer_making.cpp
@@ -47,6 +52,7 @@ add_library(ferry-vulkan STATIC
     upload/stager.cpp
     upload/texture_making.cpp
     upload/transfers.cpp
+    upload/wrapping.cpp
 )
 target_include_directories(ferry-vulkan PUBLIC .)
 target_link_libraries(ferry-vulkan PUBLIC ferry::abi Vulkan::Vulkan PRIVATE Threads::Threads ${CMAKE_DL_LIBS})

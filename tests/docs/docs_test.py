@@ -36,7 +36,8 @@ class Docs(unittest.TestCase):
                     "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-Wno-missing-field-initializers",
                     f"-I{ROOT}/abi", f"-I{ROOT}/host/include", source, "-o", output,
                     *([] if whole else ["-shared", "-fPIC", "-Wl,--no-undefined"]),
-                    f"-L{LIBRARY}", f"-Wl,-rpath,{LIBRARY}", "-lferry")
+                    f"-L{LIBRARY}", f"-Wl,-rpath,{LIBRARY}", "-lferry",
+                    *(["-lvulkan"] if "vkQueueSubmit" in code else []))
                 if whole:
                     self.run_quietly(output)
                     programs.add(page)

@@ -8,7 +8,7 @@ ferry_add_test_program(ferry-integration-tests
         harness/main.cpp harness/objects.cpp harness/renderer.cpp harness/results.cpp harness/surroundings.cpp
         misuse/arguments.cpp misuse/device_calls.cpp misuse/interop_calls.cpp misuse/misuse_test.cpp
         misuse/render_calls.cpp misuse/upload_calls.cpp model_test.cpp
-        backlog_test.cpp feature_test.cpp guest_test.cpp memory_test.cpp part_test.cpp shortcut_test.cpp
+        backlog_test.cpp engine_test.cpp feature_test.cpp guest_test.cpp memory_test.cpp part_test.cpp shortcut_test.cpp
         batch_test.cpp config_test.cpp descriptor_test.cpp discovery_test.cpp error_test.cpp interop_test.cpp
         loss_test.cpp override_test.cpp route_test.cpp sharing_test.cpp unloading_test.cpp
     LIBRARIES ferry::ferry ferry-model ferry-sim-control TBB::tbb Vulkan::Vulkan ${CMAKE_DL_LIBS})

@@ -53,6 +53,66 @@ TEST(Config, StartsWithEverythingOff) {
     EXPECT_EQ(settings_of(Device(factory).config()), settings_of({}));
 }
 
+TEST(Config, SyncValidationReportsAMissingBarrier) {
+    unsetenv("VK_KHRONOS_VALIDATION_VALIDATE_SYNC");
+    for (const ferry_bool sync : {0U, 1U}) {
+        Witness witness;
+        const Device device(witness.watch(
+            Factory("discrete-path", {FERRY_INIT(ferry_config), .validation = 1, .sync_validation = sync})));
+        ferry_vulkan_device own{FERRY_INIT(ferry_vulkan_device)};
+        ferry_vulkan_buffer native{FERRY_INIT(ferry_vulkan_buffer)};
+        must(ferry_vulkan_get_device(device, &own));
+        must(ferry_vulkan_get_buffer(device, make_buffer(device, Bytes(16)), &native, nullptr));
+        auto* const vulkan = static_cast<VkDevice>(own.device);
+        const VkCommandPoolCreateInfo pool_info{VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO};
+        VkCommandBufferAllocateInfo one{.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO,
+                                        .commandBufferCount = 1};
+        const VkCommandBufferBeginInfo begin{VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO};
+        VkCommandBuffer commands{};
+        vkCreateCommandPool(vulkan, &pool_info, nullptr, &one.commandPool);
+        vkAllocateCommandBuffers(vulkan, &one, &commands);
+        vkBeginCommandBuffer(commands, &begin);
+        for (const std::uint32_t word : {1U, 2U})
+            vkCmdFillBuffer(commands, reinterpret_cast<VkBuffer>(native.buffer), native.offset, 16, word);
+        vkDestroyCommandPool(vulkan, one.commandPool, nullptr);
+        EXPECT_EQ(witness.log().find("WRITE-AFTER-WRITE") != std::string::npos, sync != 0) << witness.log();
+    }
+    const ferry_config alone{FERRY_INIT(ferry_config), .sync_validation = 1};
+    EXPECT_GIVES(ferry_factory_set_config(Factory("discrete-path"), &alone), FERRY_ERROR_INVALID_ARGUMENT,
+                 {"sync_validation"});
+}
+
+TEST(Config, AFactorysFlagsCanBeReadAndChanged) {
+    const Device shared({FERRY_INIT(ferry_device_desc), .backend = "discrete-path", .shared = 1});
+    const Factory factory("discrete-path", {FERRY_INIT(ferry_config)}, FERRY_FACTORY_NEVER_SHARE);
+    std::uint32_t flags = 0;
+    EXPECT_OK(ferry_factory_get_flags(factory, &flags));
+    EXPECT_EQ(flags, FERRY_FACTORY_NEVER_SHARE);
+    EXPECT_NE(Device(factory).info().identity, shared.info().identity);
+    EXPECT_OK(ferry_factory_set_flags(factory, FERRY_FACTORY_ALLOW_EXISTING));
+    EXPECT_EQ(Device(factory).info().identity, shared.info().identity);
+}
+
+TEST(Config, AnArenasDiagnosticsAreSwitchedBetweenFrames) {
+    const Device device(std::string("discrete-path"));
+    const ferry_arena_desc desc{FERRY_INIT(ferry_arena_desc), .frames = 1};
+    ferry_arena arena{};
+    ASSERT_OK(ferry_arena_create(device, &desc, &arena));
+    constexpr std::uint32_t both = FERRY_ARENA_DIAGNOSTIC | FERRY_ARENA_POISON;
+    std::uint8_t value = 0;
+    for (const std::uint32_t flags : {0U, both, 0U, both}) {
+        ASSERT_OK(ferry_arena_set_flags(device, arena, flags));
+        ASSERT_OK(ferry_arena_begin(device, arena, patience));
+        EXPECT_GIVES(ferry_arena_set_flags(device, arena, 0), FERRY_ERROR_INVALID_STATE, {"frame is open"});
+        ferry_allocation allocation{FERRY_INIT(ferry_allocation)};
+        ASSERT_OK(ferry_arena_allocate(device, arena, 1, 0, "tag", &allocation));
+        *static_cast<std::uint8_t*>(allocation.data) = ++value;
+        EXPECT_OK(ferry_arena_end(device, arena, nullptr)) << "a frame without poison is no corruption";
+        std::uint32_t tags = 0;
+        EXPECT_EQ(ferry_arena_list_tags(device, arena, nullptr, &tags) == FERRY_OK && tags == 1, flags != 0);
+    }
+}
+
 TEST(Config, IsCopiedIntoEachDevice) {
     std::string name = "tuning";
     Bytes data = noise(5);

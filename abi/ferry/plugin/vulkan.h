@@ -9,6 +9,21 @@ FERRY_BEGIN_C
 
 #define FERRY_VULKAN_INTERFACE "vulkan/1"
 
+/* The last three slots go together, and need the `parts` interface. The host passes a plugin that has them:
+ *   - the fields of ferry_vulkan_buffer and ferry_vulkan_image that follow `offset` and `reserved`;
+ *   - a wrapped image whose format is FERRY_FORMAT_NONE, with its block in the ferry_format_info;
+ *   - `native_usage` and `native_flags` in descriptors;
+ *   - these flags.
+ */
+enum {
+    /* To a write: the fence that get_reader_fence gave for it is done, and later submits may not use the part. */
+    FERRY_PLUGIN_UNREAD = 0x80000,
+    /* To texture_write: more of the same mip and layers will follow, or else a call of the `parts` interface. */
+    FERRY_PLUGIN_MORE = 0x100000,
+    /* To buffer_create: it is an arena's page, which a submit uses only if the application got it in that frame. */
+    FERRY_PLUGIN_ONE_FRAME = 0x200000
+};
+
 typedef struct ferry_plugin_vulkan_use {
     uint32_t struct_size;
     ferry_bool writes;
@@ -20,7 +35,8 @@ typedef struct ferry_plugin_vulkan_use {
     ferry_plugin_texture* const* textures;
     const ferry_plugin_part* parts;
     uint32_t part_count;
-    uint32_t reserved;
+    ferry_bool listed_only; /* This and the next are for declare_submit alone. */
+    uint64_t vk_fence;
 } ferry_plugin_vulkan_use;
 
 typedef struct ferry_vulkan_interface {
@@ -46,6 +62,15 @@ typedef struct ferry_vulkan_interface {
     ferry_result (*wrap_image)(ferry_plugin_device* device, const ferry_texture_desc* desc,
                                const ferry_format_info* format, const ferry_vulkan_image* vulkan,
                                uint32_t current_layout, ferry_plugin_texture** texture);
+
+    /* Optional. `needed` includes the work on what the application has listed. */
+    ferry_result (*prepare_submit)(ferry_plugin_device* device, ferry_plugin_fence needed, ferry_vulkan_waits* waits);
+    ferry_result (*declare_submit)(ferry_plugin_device* device, const ferry_plugin_vulkan_use* use,
+                                   ferry_plugin_fence* fence);
+    /* A fence for the application's submits so far that may read the part without having listed it. The host asks as it
+     * queues a stream, and holds the stream back until the fence is done. */
+    ferry_result (*get_reader_fence)(ferry_plugin_device* device, const ferry_plugin_part* part,
+                                     ferry_plugin_fence* fence);
 } ferry_vulkan_interface;
 
 FERRY_END_C

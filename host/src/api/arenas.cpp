@@ -30,6 +30,10 @@ ferry_result ferry_arena_destroy(ferry_device device, ferry_arena arena) {
     });
 }
 
+ferry_result ferry_arena_set_flags(ferry_device device, ferry_arena arena, uint32_t flags) {
+    return with_arena(device, arena, [&](FrameArena& frames) { frames.set_flags(flags); });
+}
+
 ferry_result ferry_arena_begin(ferry_device device, ferry_arena arena, uint64_t timeout_ns) {
     return with_arena<Occasion::Frame>(device, arena, [&](FrameArena& frames) {
         return done_or_timeout(frames.begin(timeout_ns), "the frame's region is still in use");

@@ -6,17 +6,22 @@
 
 using namespace ferry::host;
 
+namespace {
+
+void check_factory_flags(uint32_t flags) {
+    check_flags(flags, FERRY_FACTORY_ALLOW_EXISTING | FERRY_FACTORY_ALLOW_INCOMPATIBLE | FERRY_FACTORY_NEVER_SHARE,
+                "flags");
+    if (has_any(flags, FERRY_FACTORY_ALLOW_INCOMPATIBLE) && !has_any(flags, FERRY_FACTORY_ALLOW_EXISTING))
+        invalid("FERRY_FACTORY_ALLOW_INCOMPATIBLE needs FERRY_FACTORY_ALLOW_EXISTING too");
+}
+
+} // namespace
+
 ferry_result ferry_factory_create(const ferry_factory_desc* desc, ferry_factory* factory) {
     return guarded([&] {
         ferry_factory& out = output(factory, "factory");
         const ferry_factory_desc given = read_optional_desc(desc);
-        check_flags(given.flags,
-                    FERRY_FACTORY_ALLOW_EXISTING | FERRY_FACTORY_ALLOW_INCOMPATIBLE | FERRY_FACTORY_NEVER_SHARE,
-                    "flags");
-        if (has_any(given.flags, FERRY_FACTORY_ALLOW_INCOMPATIBLE) &&
-            !has_any(given.flags, FERRY_FACTORY_ALLOW_EXISTING)) {
-            invalid("FERRY_FACTORY_ALLOW_INCOMPATIBLE needs FERRY_FACTORY_ALLOW_EXISTING too");
-        }
+        check_factory_flags(given.flags);
         const ModuleRef module = choose_module(PluginQuery(given.backend, given.path, given.min_version));
         const std::lock_guard lock(factory_mutex);
         out.id = factories().emplace(module, given.min_version, given.flags);
@@ -32,6 +37,20 @@ ferry_result ferry_factory_destroy(ferry_factory factory) {
 
 ferry_result ferry_factory_get_backend(ferry_factory factory, ferry_backend_info* info) {
     return guarded([&] { write_info(info, factories().pin(factory.id)->module->describe()); });
+}
+
+ferry_result ferry_factory_get_flags(ferry_factory factory, uint32_t* flags) {
+    return guarded([&] {
+        uint32_t& out = output(flags, "flags");
+        out = factories().pin(factory.id)->flags;
+    });
+}
+
+ferry_result ferry_factory_set_flags(ferry_factory factory, uint32_t flags) {
+    return guarded([&] {
+        check_factory_flags(flags);
+        factories().pin(factory.id)->flags = flags;
+    });
 }
 
 ferry_result ferry_factory_set_config(ferry_factory factory, const ferry_config* config) {
@@ -124,6 +143,20 @@ ferry_result ferry_fence_poll(ferry_device device, ferry_fence fence) {
     return ferry_fence_wait(device, fence, 0);
 }
 
+ferry_result ferry_fence_join(ferry_device device, const ferry_fence* fences, uint32_t count, ferry_fence* joined) {
+    return with_device(device, [&](Device& owner) {
+        constexpr uint32_t kMostFences = 1U << 24U;
+        check_at_most(count, kMostFences, "count");
+        if (fences == nullptr && count != 0) invalid("count is {}, and fences is NULL", count);
+        if (joined == nullptr) invalid("the output joined is NULL");
+        std::vector<ferry_plugin_fence> resolved;
+        resolved.reserve(count + 1);
+        resolved.push_back(0); // So that the plugin gets to check even a single fence.
+        for (const ferry_fence fence : std::span(fences, count)) resolved.push_back(owner.resolve(fence));
+        owner.publish(owner.join(resolved), joined);
+    });
+}
+
 ferry_result ferry_device_flush(ferry_device device, ferry_fence* fence) {
     return with_fence<Occasion::Frame>(device, fence, [&](Device& owner) {
         ferry_plugin_fence all = 0;
@@ -138,10 +171,14 @@ ferry_result ferry_device_wait_idle(ferry_device device, uint64_t timeout_ns) {
             fail(FERRY_ERROR_INVALID_STATE, "a stream callback cannot wait until its device is idle");
         const Deadline deadline(timeout_ns);
         const std::optional<uint64_t> streams = owner.streamer.pull_all(deadline);
-        ferry_plugin_fence all = 0;
-        owner.flush(&all, timeout_ns);
+        const auto finish = [&] {
+            ferry_plugin_fence all = 0;
+            owner.flush(&all, timeout_ns);
+            return streams && owner.wait(all, deadline.left());
+        };
+        // As an upload to an exclusive resource ends, it leaves a barrier on the graphics queue.
         return done_or_timeout(
-            streams && owner.wait(all, deadline.left()) && owner.streamer.await_callbacks(*streams, deadline),
+            finish() && (!owner.serves_engines() || finish()) && owner.streamer.await_callbacks(*streams, deadline),
             "the device is not idle yet");
     });
 }

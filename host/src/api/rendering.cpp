@@ -158,8 +158,9 @@ ferry_result ferry_present(ferry_device device, ferry_swapchain swapchain, ferry
         const Pin<Texture> source = owner.textures.pin(texture.id);
         return about([&] { return "present " + source->label(); },
                      [&] {
+                         source->check_source();
                          if (source->desc.type != FERRY_TEXTURE_2D || source->desc.samples != 1 ||
-                             facts_of(source->desc.format).channels != Channels::Float) {
+                             source->known_format().channels != Channels::Float) {
                              invalid("only a 2D colour texture with one sample and no integer format can be shown");
                          }
                          const std::lock_guard presenting(target->present_mutex);

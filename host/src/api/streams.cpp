@@ -23,12 +23,17 @@ ferry_result ferry_stream_enqueue(ferry_device device, const ferry_stream_desc* 
                   if (target.buffer ? given.region != nullptr : given.offset != 0)
                       invalid("a buffer takes an offset, and a texture a region");
                   target.resource().check_unmapped();
+                  target.resource().check_target();
                   if (target.texture)
-                      return made->region.emplace(target.texture->desc, given.region).check_fits(given.size);
+                      return made->region.emplace(target.texture->region(given.region)).check_fits(given.size);
                   check_range(given.offset, given.size, target.buffer->size);
                   target.buffer->check_writable();
               });
         made->part = made->region ? target.texture->part(*made->region) : Part::sized(given.offset, given.size);
+        if (owner.serves_engines()) {
+            const ferry_plugin_part part = made->plugin_part();
+            check(owner.tables.vulkan.get_reader_fence(owner.native(), &part, &made->readers));
+        }
         // The stream's own pin may be gone as soon as it is queued.
         const Pin<Buffer> buffer = owner.buffers.pin_optional(given.buffer.id);
         owner.streamer.enqueue(std::move(made), stream);

@@ -33,6 +33,7 @@ decltype(auto) act_on(HandleTable<Object>& table, uint64_t handle, const char* a
                          check_flags(flags, kWriteFlags, "flags");
                          check_range(offset, size, target->size);
                          target->check_writable();
+                         target->check_target();
                          if (size == 0) return 0;
                          check_data(data);
                          owner.prepare(*target, Part::sized(offset, size), flags);
@@ -126,7 +127,8 @@ ferry_result ferry_texture_write(ferry_device device, ferry_texture texture, con
     return with_fence(device, fence, [&](Device& owner) {
         return act_on(owner.textures, texture.id, "write to", [&](Texture& target) {
             check_flags(flags, kWriteFlags, "flags");
-            const Region checked(target.desc, region);
+            target.check_target();
+            const Region checked = target.region(region);
             checked.check_fits(size);
             check_data(data);
             owner.prepare(target, target.part(checked), flags);
@@ -139,6 +141,7 @@ ferry_result ferry_buffer_read(ferry_device device, ferry_buffer buffer, uint64_
     return with_device(device, [&](Device& owner) {
         act_on(owner.buffers, buffer.id, "read from", [&](Buffer& source) {
             check_range(offset, size, source.size);
+            source.check_source();
             if (size == 0) return;
             check_data(data);
             owner.prepare(source, Part::sized(offset, size));
@@ -151,7 +154,8 @@ ferry_result ferry_texture_read(ferry_device device, ferry_texture texture, cons
                                 uint64_t size) {
     return with_device(device, [&](Device& owner) {
         act_on(owner.textures, texture.id, "read from", [&](Texture& source) {
-            const Region checked(source.desc, region);
+            source.check_source();
+            const Region checked = source.region(region);
             checked.check_fits(size);
             check_data(data);
             owner.prepare(source, source.part(checked));
@@ -245,6 +249,7 @@ ferry_result ferry_reservation_commit_buffer(ferry_device device, ferry_reservat
             return act_on(owner.buffers, buffer.id, "commit to", [&](Buffer& target) {
                 check_range(offset, source.size, target.size);
                 target.check_writable();
+                target.check_target();
                 owner.prepare(target, Part::sized(offset, source.size));
                 return copy_into(owner, source.native.get(), source.size, target, offset);
             });
@@ -257,7 +262,8 @@ ferry_result ferry_reservation_commit_texture(ferry_device device, ferry_reserva
     return with_fence(device, fence, [&](Device& owner) {
         return commit(owner, reservation, [&](const Reservation& source) {
             return act_on(owner.textures, texture.id, "commit to", [&](Texture& target) {
-                const Region checked(target.desc, region);
+                target.check_target();
+                const Region checked = target.region(region);
                 checked.check_fits(source.size);
                 checked.check_suits_gpu(0);
                 owner.prepare(target, target.part(checked));

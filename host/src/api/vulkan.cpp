@@ -3,8 +3,8 @@
 
 #include "base/text.hpp"
 #include "device/device_request.hpp"
-#include "upload/creation.hpp"
 #include "upload/foreign_use.hpp"
+#include "upload/wrapping.hpp"
 
 using namespace ferry::host;
 
@@ -89,10 +89,25 @@ ferry_result ferry_vulkan_get_semaphore(ferry_device device, ferry_fence fence, 
     });
 }
 
-ferry_result ferry_vulkan_prepare_use(ferry_device device, const ferry_vulkan_use* use, ferry_fence* fence) {
-    return with_fence(device, fence, [&](Device& owner) {
+ferry_result ferry_vulkan_prepare_submit(ferry_device device, const ferry_vulkan_use* use, ferry_fence needed,
+                                         ferry_vulkan_waits* waits) {
+    return with_interface(device, FERRY_INTERFACE_VULKAN, [&](Device& owner) {
+        checked_struct_size(waits, "waits");
+        const ferry_plugin_fence first = owner.resolve(needed);
+        write_info(waits, ForeignUse(owner, read_optional_desc(use, "use")).prepare(first));
+    });
+}
+
+ferry_result ferry_vulkan_declare_submit(ferry_device device, const ferry_vulkan_use* use, ferry_fence* fence) {
+    return with_fence<Occasion::Frame>(device, fence, [&](Device& owner) {
         owner.require(FERRY_INTERFACE_VULKAN);
-        return ForeignUse(owner, read_desc(use, "use")).fence();
+        const ferry_vulkan_use given = read_desc(use, "use");
+        if ((given.semaphore != 0) == (given.vk_fence != 0))
+            invalid("declare a submit: give exactly one of semaphore and vk_fence");
+        if (given.listed_only == 0) owner.require_engine_support("a submit that is not listed_only");
+        if (given.vk_fence != 0) owner.require_engine_support("vk_fence");
+        const ferry_vulkan_interface& table = owner.tables.vulkan;
+        return ForeignUse(owner, given).declare(owner.serves_engines() ? table.declare_submit : table.declare_use);
     });
 }
 
@@ -100,8 +115,9 @@ ferry_result ferry_vulkan_declare_use(ferry_device device, const ferry_vulkan_us
     return with_fence<Occasion::Frame>(device, fence, [&](Device& owner) {
         owner.require(FERRY_INTERFACE_VULKAN);
         const ferry_vulkan_use given = read_desc(use, "use");
+        if (given.vk_fence != 0) invalid("declare use: a vk_fence goes to ferry_vulkan_declare_submit");
         if (given.semaphore == 0) invalid("declare use: semaphore is null");
-        return ForeignUse(owner, given).declare();
+        return ForeignUse(owner, given).declare(owner.tables.vulkan.declare_use);
     });
 }
 
@@ -109,19 +125,7 @@ ferry_result ferry_vulkan_wrap_buffer(ferry_device device, const ferry_buffer_de
                                       const ferry_vulkan_buffer* vulkan, ferry_buffer* buffer) {
     return with_interface(device, FERRY_INTERFACE_VULKAN, [&](Device& owner) {
         ferry_buffer& out = output(buffer, "buffer");
-        const ferry_buffer_desc given = read_desc(desc);
-        const ferry_vulkan_buffer foreign = read_desc(vulkan, "vulkan");
-        out.id = create_named(owner, owner.buffers, Kind::Buffer, given.name, [&](Buffer& made) {
-            if (given.data != nullptr || given.flags != 0 || given.memory != FERRY_MEMORY_DEVICE)
-                invalid("a wrapped buffer takes no data, flags or memory");
-            if (foreign.buffer == 0) invalid("the VkBuffer is null");
-            check_at_most(foreign.offset, owner.info.max_buffer_size, "offset");
-            const ferry_buffer_desc plain = complete_desc(owner, given, made);
-            ferry_plugin_buffer* native = nullptr;
-            check(owner.tables.vulkan.wrap_buffer(owner.native(), &plain, &foreign, &native));
-            made.native = own(owner, native);
-            made.wrapped = true;
-        });
+        out = wrap(owner, read_desc(desc), read_desc(vulkan, "vulkan"));
     });
 }
 
@@ -130,18 +134,6 @@ ferry_result ferry_vulkan_wrap_image(ferry_device device, const ferry_texture_de
                                      ferry_texture* texture) {
     return with_interface(device, FERRY_INTERFACE_VULKAN, [&](Device& owner) {
         ferry_texture& out = output(texture, "texture");
-        const ferry_texture_desc given = read_desc(desc);
-        const ferry_vulkan_image foreign = read_desc(vulkan, "vulkan");
-        out.id = create_named(owner, owner.textures, Kind::Texture, given.name, [&](Texture& made) {
-            if (given.data != nullptr || given.flags != 0) invalid("a wrapped image takes no data or flags");
-            if (foreign.image == 0) invalid("the VkImage is null");
-            const ferry_texture_desc plain = complete_desc(owner, given, made);
-            ferry_plugin_texture* native = nullptr;
-            check(owner.tables.vulkan.wrap_image(owner.native(), &plain, &owner.format(plain.format), &foreign,
-                                                 current_layout, &native));
-            made.native = own(owner, native);
-            made.wrapped = true;
-            made.arrivals.fill({0, uint64_t{plain.mips} * plain.layers}, 0);
-        });
+        out = wrap(owner, read_desc(desc), read_desc(vulkan, "vulkan"), current_layout);
     });
 }

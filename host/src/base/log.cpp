@@ -7,6 +7,7 @@
 
 #include <array>
 
+#include "base/guest.hpp"
 #include "base/platform.hpp"
 
 namespace ferry::host {

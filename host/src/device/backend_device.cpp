@@ -47,7 +47,11 @@ BackendDevice::BackendDevice(const DeviceRecipe& recipe)
       native_(nullptr, tables.plugin.device_destroy),
       chosen_(recipe.offer.adapter) {
     device_log->add(recipe.logger);
-    if (tables.plugin.abi_version < FERRY_MAKE_VERSION(1U, 1U, 0U)) plugin_config_.unchecked_access = 0;
+    if (tables.plugin.abi_version < FERRY_MAKE_VERSION(1U, 1U, 0U)) {
+        plugin_config_.unchecked_access = 0;
+        if (plugin_config_.sync_validation != 0)
+            fail(FERRY_ERROR_UNSUPPORTED, "{} was built for Ferry 1.0, which has no sync_validation", module->name);
+    }
     const ferry_plugin_device_desc desc{FERRY_INIT(ferry_plugin_device_desc), .adapter_uuid = chosen_.uuid,
                                         .config = &plugin_config_, .staging_limit = recipe.staging_limit,
                                         .host_device = device_log.get()};
@@ -102,10 +106,22 @@ void BackendDevice::require(uint32_t interface) const {
     const char* name = kNames.at(static_cast<size_t>(std::countr_zero(interface)));
     if (!has_any(module->interfaces, interface))
         fail(FERRY_ERROR_UNSUPPORTED, "{} has no {} interface", module->name, name);
-    fail(FERRY_ERROR_UNSUPPORTED,
-         "the {} interface of {} does not work on this device: \"{}\" lacks a feature or an extension that it needs, "
-         "or an adopted device has not enabled it (see ferry_vulkan_list_requirements)",
-         name, module->name, chosen_.name);
+    const char* need = "a feature or an extension that it needs";
+    if (has(FERRY_INTERFACE_VULKAN) && interface == FERRY_INTERFACE_RENDER)
+        need = "Vulkan 1.2 with the feature dynamicRendering";
+    if (has(FERRY_INTERFACE_VULKAN) && interface == FERRY_INTERFACE_PRESENT) need = "VK_KHR_swapchain";
+    fail(FERRY_ERROR_UNSUPPORTED, "the {} interface of {} does not work on this device: \"{}\" lacks {}{}", name,
+         module->name, chosen_.name, need,
+         adopted ? ", or the adopted device has not enabled it (see ferry_vulkan_list_requirements)" : "");
+}
+
+void BackendDevice::require_engine_support(const char* what) const {
+    about([what] { return what; },
+          [this] {
+              require(FERRY_INTERFACE_VULKAN);
+              if (!serves_engines())
+                  fail(FERRY_ERROR_UNSUPPORTED, "the vulkan interface of {} has no prepare_submit slot", module->name);
+          });
 }
 
 ferry_loss_report BackendDevice::loss_report() {

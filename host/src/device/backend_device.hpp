@@ -53,6 +53,12 @@ public:
     [[nodiscard]] bool has(uint32_t interface) const { return has_any(info.interfaces, interface); }
     /// Fails unless the device has the FERRY_INTERFACE_*.
     void require(uint32_t interface) const;
+    /// Whether its `vulkan` interface has the optional slots, and so takes what goes with them.
+    [[nodiscard]] bool serves_engines() const {
+        return has(FERRY_INTERFACE_VULKAN) && has(FERRY_INTERFACE_PARTS) && tables.vulkan.prepare_submit != nullptr;
+    }
+    /// Fails, naming `what`, unless it does.
+    void require_engine_support(const char* what) const;
     /// Only after a call has reported the loss. The first time, it is logged too.
     ferry_loss_report loss_report();
 

@@ -8,12 +8,14 @@ namespace ferry::host {
 
 Config::Config(const ferry_config* given) : view_(read_desc(given, "config")) {
     constexpr uint32_t kMostFeatures = 64;
-    for (ferry_bool* setting : {&view_.validation, &view_.gpu_validation, &view_.shader_instrumentation,
-                                &view_.fault_reporting, &view_.debug_names, &view_.unchecked_access}) {
+    for (ferry_bool* setting :
+         {&view_.validation, &view_.gpu_validation, &view_.shader_instrumentation, &view_.fault_reporting,
+          &view_.debug_names, &view_.unchecked_access, &view_.sync_validation}) {
         *setting = *setting != 0;
     }
     check_at_most(view_.breadcrumbs, FERRY_BREADCRUMBS_CONTEXT, "breadcrumbs");
     if (view_.validation == 0 && view_.gpu_validation != 0) invalid("gpu_validation needs validation to be on too");
+    if (view_.validation == 0 && view_.sync_validation != 0) invalid("sync_validation needs validation to be on too");
     if (view_.validation == 0 && view_.shader_instrumentation != 0)
         invalid("shader_instrumentation needs validation to be on too");
 
@@ -63,6 +65,7 @@ std::vector<std::string> Config::shortfalls(const Config& wanted) const {
     };
     compare("validation", &ferry_config::validation, true);
     compare("gpu_validation", &ferry_config::gpu_validation, true);
+    compare("sync_validation", &ferry_config::sync_validation, true);
     compare("shader_instrumentation", &ferry_config::shader_instrumentation, true);
     compare("breadcrumbs", &ferry_config::breadcrumbs, false);
     compare("fault_reporting", &ferry_config::fault_reporting, false);

@@ -51,7 +51,7 @@ ferry_device DeviceRequest::create() const {
     const DeviceRecipe wanted = recipe(choose_offer(candidates(), desc_.adapter, desc_.adapter_uuid));
     GlobalState& global = GlobalState::instance();
     if (desc_.shared != 0) return open(global.shared_device(wanted, query_.automatic()));
-    return open(global.device_for(wanted, factory_ ? factory_->flags : 0, factory_ ? factory_->min_version : 0));
+    return open(global.device_for(wanted, factory_ ? factory_->flags.load() : 0, factory_ ? factory_->min_version : 0));
 }
 
 Offer DeviceRequest::offer_for(const ferry_vulkan_device& vulkan) const {

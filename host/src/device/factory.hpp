@@ -17,7 +17,7 @@ public:
 
     const ModuleRef module;
     const uint32_t min_version;
-    const uint32_t flags; ///< FERRY_FACTORY_*
+    std::atomic<uint32_t> flags; ///< FERRY_FACTORY_*
 
     [[nodiscard]] Config config() const {
         const std::lock_guard lock(factory_mutex);

@@ -154,6 +154,8 @@ void Module::read_interfaces() {
                       {FERRY_SLOT(describe), FERRY_SLOT(list_requirements), FERRY_SLOT(adopt), FERRY_SLOT(get_device),
                        FERRY_SLOT(get_buffer), FERRY_SLOT(get_image), FERRY_SLOT(get_semaphore),
                        FERRY_SLOT(declare_use), FERRY_SLOT(wrap_buffer), FERRY_SLOT(wrap_image)});
+        if (table.prepare_submit != nullptr)
+            require_slots("vulkan", {FERRY_SLOT(declare_submit), FERRY_SLOT(get_reader_fence)});
     }
 }
 

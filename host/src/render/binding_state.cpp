@@ -63,7 +63,7 @@ void BindingState::set_index_buffer(const Buffer& buffer, uint64_t offset, uint6
     check_at_most(type, FERRY_INDEX_UINT32, "type");
     buffer.check_usage(FERRY_USAGE_INDEX);
     check_offset(buffer, offset, size);
-    check_multiple(offset, index_size(type), "offset");
+    buffer.check_aligned(offset, index_size(type), "offset");
     index_buffer_ = {.buffer = &buffer, .offset = offset, .size = or_default(size, buffer.size - offset)};
     index_type_ = type;
     resolved_index_buffer_ = nullptr;
@@ -86,7 +86,8 @@ ferry_plugin_binding BindingState::resolve_buffer(const ShaderSlot& slot, const 
         invalid("{} is read-only to the GPU; declare the block readonly", buffer.label());
     const uint64_t most = uniform ? device_.info.max_uniform_range : device_.info.max_storage_range;
     const uint64_t size = or_default(bound.size, std::min(buffer.size - bound.offset, most));
-    check_multiple(bound.offset, uniform ? device_.info.uniform_alignment : device_.info.storage_alignment, "offset");
+    buffer.check_aligned(bound.offset, uniform ? device_.info.uniform_alignment : device_.info.storage_alignment,
+                         "offset");
     check_at_most(size, most, "size");
     if (size < slot.least_size)
         invalid("the shader's block has {} bytes, and {} bytes of {} are bound", slot.least_size, size, buffer.label());
@@ -124,7 +125,7 @@ ferry_plugin_binding BindingState::resolve_texture(const ShaderSlot& slot, const
     if (slot.kind == FERRY_SLOT_SAMPLER) return result;
 
     const Texture& texture = require_bound(bound.texture, "texture");
-    const FormatFacts& format = facts_of(texture.desc.format);
+    const FormatFacts& format = texture.known_format();
     const bool storage = slot.kind == FERRY_SLOT_STORAGE_TEXTURE;
     texture.check_usage(storage ? FERRY_USAGE_STORAGE : FERRY_USAGE_SAMPLED);
     if (texture.desc.type != slot.texture_type || (texture.desc.samples != 1) != slot.multisampled) {
@@ -181,7 +182,7 @@ void BindingState::resolve_vertex_buffers() {
         if (bound.buffer == nullptr)
             fail(FERRY_ERROR_INVALID_STATE, "no vertex buffer is set in slot {}; call ferry_cmd_set_vertex_buffer",
                  slot);
-        check_multiple(bound.offset, pipeline_->vertex_slots[slot].alignment, "a vertex buffer's offset");
+        bound.buffer->check_aligned(bound.offset, pipeline_->vertex_slots[slot].alignment, "a vertex buffer's offset");
         bindings[slot] = use_buffer(storage_, *bound.buffer, bound.offset, bound.size);
     }
     resolved_vertex_buffers_ = bindings.data();

@@ -108,7 +108,7 @@ void CommandList::set_indirect(ferry_plugin_work& work, ferry_buffer handle, uin
                                uint64_t record_size) {
     const Buffer& buffer = hold(handle);
     buffer.check_usage(FERRY_USAGE_INDIRECT);
-    check_multiple(offset, sizeof(uint32_t), "offset");
+    buffer.check_aligned(offset, sizeof(uint32_t), "offset");
     about([&] { return buffer.label(); }, [&] { check_range(offset, count * record_size, buffer.size); });
     work.indirect = storage_.keep(use_buffer(storage_, buffer, offset, count * record_size));
     work.indirect_count = count;
@@ -166,8 +166,10 @@ void CommandList::copy(const ferry_copy_desc* desc) {
 void CommandList::generate_mips(ferry_texture handle) {
     outside_pass();
     const Texture& texture = *storage_.hold(device_.textures.pin(handle.id));
-    const ferry_format_info& format = device_.format(texture.desc.format);
-    if (facts_of(texture.desc.format).is_depth() || !has_any(format.usage, FERRY_USAGE_TARGET)) {
+    const ferry_format_info& format = device_.format(texture.known_format().id);
+    texture.check_source();
+    texture.check_target();
+    if (texture.format.is_depth() || !has_any(format.usage, FERRY_USAGE_TARGET)) {
         fail(FERRY_ERROR_UNSUPPORTED, "{} is {}, whose mips the GPU cannot generate; upload them", texture.label(),
              format.name);
     }

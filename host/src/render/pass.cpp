@@ -61,7 +61,7 @@ ferry_plugin_attachment Pass::attach(Device& device, ListStorage& storage, const
                     [](float value) { return std::isnan(value); })) {
         invalid("clear_color is not a number");
     }
-    format = texture.desc.format;
+    format = texture.known_format().id;
     if (facts_of(format).is_depth() != depth)
         invalid("{} is {}, not a {} texture", texture.label(), facts_of(format).name, depth ? "depth" : "colour");
     add_target(storage, texture, desc.mip, desc.layer);

@@ -14,6 +14,7 @@ ArenaPage::ArenaPage(const BackendDevice& device, const std::string& name, uint6
                            .name = name.c_str(),          .memory = FERRY_MEMORY_UPLOAD, .flags = FERRY_UNINITIALIZED};
     // An arena's calls do not wait for memory, and its pages do not stay for long.
     if (device.has(FERRY_INTERFACE_MEMORY)) desc.flags |= uint32_t{FERRY_NO_WAIT} | FERRY_PLUGIN_MAY_SPILL;
+    if (device.serves_engines()) desc.flags |= FERRY_PLUGIN_ONE_FRAME;
     ferry_plugin_buffer* made = nullptr;
     ferry_plugin_fence ignored = 0; // Mapping waits for the buffer's work.
     check(device.tables.upload.buffer_create(device.native(), &desc, &made, &ignored));

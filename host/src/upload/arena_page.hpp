@@ -19,7 +19,10 @@ public:
     /// Waits for the GPU's work on the page, and returns whether that ended in time.
     bool map(uint64_t timeout_ns);
     void unmap();
-    void reset() { used_ = 0; }
+    void reset() {
+        used_ = 0;
+        seal_.clear();
+    }
     /// Safe from many threads. Nothing if there is no room.
     std::optional<uint64_t> allocate(uint64_t size, uint64_t alignment);
 

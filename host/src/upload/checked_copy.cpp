@@ -30,12 +30,14 @@ CheckedCopy::CheckedCopy(Device& device, const ferry_copy_desc* given) {
 }
 
 void CheckedCopy::check_sides(const ferry_copy_desc& desc) {
+    source.resource().check_source();
+    target.resource().check_target();
     if (target.buffer) target.buffer->check_writable();
     if (source.buffer && target.buffer) return check_buffers(desc);
 
-    if (source.texture) source.region.emplace(source.texture->desc, desc.src_region);
+    if (source.texture) source.region = source.texture->region(desc.src_region);
     if (target.texture)
-        target.region.emplace(target.texture->desc, desc.dst_region, source.region ? &*source.region : nullptr);
+        target.region = target.texture->region(desc.dst_region, source.region ? &*source.region : nullptr);
     const Region& region = source.region ? *source.region : *target.region;
     size_ = region.span();
     if (desc.size != 0) region.check_fits(desc.size);
@@ -43,7 +45,7 @@ void CheckedCopy::check_sides(const ferry_copy_desc& desc) {
 
     const Side& linear = source.buffer ? source : target;
     check_within(linear, std::max(size_, desc.size), "the buffer");
-    region.check_suits_gpu(linear.offset);
+    region.check_suits_gpu(linear.buffer->base + linear.offset);
 }
 
 void CheckedCopy::check_buffers(const ferry_copy_desc& desc) {
@@ -63,8 +65,8 @@ void CheckedCopy::check_textures() const {
     const ferry_texture_desc& to = target.texture->desc;
     const ferry_region& a = source.region->texels;
     const ferry_region& b = target.region->texels;
-    if (from.format != to.format)
-        invalid("the formats differ: {} and {}", facts_of(from.format).name, facts_of(to.format).name);
+    if (from.format != to.format || source.texture->native_format != target.texture->native_format)
+        invalid("the formats differ: {} and {}", source.texture->format.name, target.texture->format.name);
     if ((from.type == FERRY_TEXTURE_3D) != (to.type == FERRY_TEXTURE_3D))
         invalid("only one of them is 3D; copy through a buffer");
     if (a.stencil != b.stencil) invalid("only one of the regions asks for stencil");

@@ -13,6 +13,11 @@ void check_priority(const BackendDevice& device, uint32_t flags) {
     about([] { return "a priority"; }, [&] { device.require(FERRY_INTERFACE_MEMORY); });
 }
 
+template <typename Desc>
+void check_native_bits(const BackendDevice& device, const Desc& desc) {
+    if ((desc.native_usage | desc.native_flags) != 0) device.require_engine_support("native_usage or native_flags");
+}
+
 void check_data_flags(uint32_t flags, const void* data) {
     if (data == nullptr && has_any(flags, FERRY_BORROW | FERRY_IMPORT))
         invalid("FERRY_BORROW and FERRY_IMPORT need data");
@@ -69,7 +74,7 @@ void check_format_support(const ferry_format_info& format, const ferry_texture_d
 
 Region initial_region(const ferry_texture_desc& given, const Texture& texture, uint32_t mip) {
     const ferry_region whole{FERRY_INIT(ferry_region), .mip = mip, .row_pitch = given.row_pitch};
-    return {texture.desc, &whole};
+    return texture.region(&whole);
 }
 
 uint32_t mips_with_data(const ferry_texture_desc& given, const Texture& texture) {
@@ -110,6 +115,7 @@ ferry_buffer_desc complete_desc(const BackendDevice& device, const ferry_buffer_
     check_flags(given.usage, kBufferUsages, "usage");
     check_flags(given.flags, FERRY_NO_WAIT | FERRY_BORROW | FERRY_UNINITIALIZED | FERRY_IMPORT | kPriorities, "flags");
     check_priority(device, given.flags);
+    check_native_bits(device, given);
     check_at_most(given.memory, FERRY_MEMORY_READBACK, "memory");
     if (given.size == 0) invalid("size is 0; a buffer has at least one byte");
     check_at_most(given.size, device.info.max_buffer_size, "size");
@@ -128,7 +134,9 @@ ferry_buffer_desc complete_desc(const BackendDevice& device, const ferry_buffer_
             .size = given.size,
             .name = buffer.name.c_str(),
             .memory = given.memory,
-            .flags = (given.flags & passed) | (given.data != nullptr ? uint32_t{FERRY_UNINITIALIZED} : 0)};
+            .flags = (given.flags & passed) | (given.data != nullptr ? uint32_t{FERRY_UNINITIALIZED} : 0),
+            .native_usage = given.native_usage,
+            .native_flags = given.native_flags};
 }
 
 ferry_texture_desc complete_desc(const BackendDevice& device, const ferry_texture_desc& given, Texture& texture) {
@@ -136,16 +144,20 @@ ferry_texture_desc complete_desc(const BackendDevice& device, const ferry_textur
     check_flags(given.flags, FERRY_NO_WAIT | FERRY_BORROW | FERRY_UNINITIALIZED | kPriorities, "flags");
     check_priority(device, given.flags);
     check_data_flags(given.flags, given.data);
+    check_native_bits(device, given);
     ferry_texture_desc& desc = texture.desc = given;
     texture.usage = desc.usage = or_default(desc.usage, FERRY_USAGE_SAMPLED);
-    desc.format = or_default(desc.format, FERRY_FORMAT_RGBA8_UNORM);
     desc.samples = or_default(desc.samples, 1);
     desc.data = nullptr;
     desc.data_size = desc.row_pitch = 0;
     desc.name = texture.name.c_str();
     desc.flags &= FERRY_NO_WAIT | FERRY_UNINITIALIZED | kPriorities;
     complete_shape(device.info, desc);
-    check_format_support(device.format(desc.format), desc);
+    if (texture.native_format == 0) {
+        desc.format = or_default(desc.format, FERRY_FORMAT_RGBA8_UNORM);
+        texture.format = facts_of(desc.format);
+        check_format_support(device.format(desc.format), desc);
+    }
     texture.arrivals = Arrivals(desc);
     return desc;
 }
@@ -157,8 +169,13 @@ ferry_plugin_fence create_resource(Device& device, const ferry_buffer_desc& desc
         const ferry_buffer_desc plain = complete_desc(device, desc, buffer);
         if (has_any(desc.flags, FERRY_IMPORT)) {
             buffer.origin = BufferOrigin::Imported;
-            buffer.native = try_import(device, {FERRY_INIT(ferry_buffer_desc), .usage = plain.usage, .size = plain.size,
-                                                .data = desc.data, .name = plain.name, .flags = FERRY_IMPORT});
+            if ((plain.native_usage | plain.native_flags) != 0) {
+                ++device.import_fallbacks;
+            } else {
+                buffer.native =
+                    try_import(device, {FERRY_INIT(ferry_buffer_desc), .usage = plain.usage, .size = plain.size,
+                                        .data = desc.data, .name = plain.name, .flags = FERRY_IMPORT});
+            }
             if (buffer.native) return;
         }
         ferry_plugin_buffer* made = nullptr;
@@ -176,8 +193,7 @@ ferry_plugin_fence create_resource(Device& device, const ferry_texture_desc& des
     handle.id = create_named(device, device.textures, Kind::Texture, desc.name, [&](Texture& texture) {
         ferry_texture_desc plain = complete_desc(device, desc, texture);
         const uint32_t mips = mips_with_data(desc, texture);
-        if (mips == plain.mips && facts_of(plain.format).channels != Channels::DepthStencil)
-            plain.flags |= FERRY_UNINITIALIZED;
+        if (mips == plain.mips && texture.format.channels != Channels::DepthStencil) plain.flags |= FERRY_UNINITIALIZED;
         ferry_plugin_texture* made = nullptr;
         check(
             device.tables.upload.texture_create(device.native(), &plain, &device.format(plain.format), &made, &fence));

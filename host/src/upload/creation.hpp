@@ -6,6 +6,7 @@
 namespace ferry::host {
 
 /// Each checks the descriptor, fills in its defaults, and copies it into the record. The result is for the plugin.
+/// A texture that has a native format keeps the format that it has.
 ferry_buffer_desc complete_desc(const BackendDevice& device, const ferry_buffer_desc& given, Buffer& buffer);
 ferry_texture_desc complete_desc(const BackendDevice& device, const ferry_texture_desc& given, Texture& texture);
 

@@ -60,6 +60,7 @@ void ForeignUse::add_texture(const ferry_part& given) {
 ferry_plugin_fence ForeignUse::fence() const {
     const Tables& tables = device_.tables;
     ferry_plugin_fence fence = 0;
+    if (parts_.empty()) return fence;
     if (device_.has(FERRY_INTERFACE_PARTS)) {
         check(tables.parts.get_fence(device_.native(), parts_.data(), static_cast<uint32_t>(parts_.size()), use_.writes,
                                      &fence));
@@ -76,7 +77,23 @@ ferry_plugin_fence ForeignUse::fence() const {
     return device_.join(fences);
 }
 
-ferry_plugin_fence ForeignUse::declare() {
+ferry_vulkan_waits ForeignUse::prepare(ferry_plugin_fence needed) const {
+    const ferry_vulkan_interface& table = device_.tables.vulkan;
+    ferry_vulkan_waits waits{FERRY_INIT(ferry_vulkan_waits)};
+    needed = device_.join(needed, fence());
+    if (device_.serves_engines()) {
+        check(table.prepare_submit(device_.native(), needed, &waits));
+        return waits;
+    }
+    // An older plugin cannot tell small writes from bulk, so the submit waits for them all.
+    ferry_plugin_fence everything = 0;
+    device_.flush(&everything);
+    check(table.get_semaphore(device_.native(), device_.join(needed, everything), waits.semaphores, waits.values));
+    waits.count = 1;
+    return waits;
+}
+
+ferry_plugin_fence ForeignUse::declare(decltype(ferry_vulkan_interface::declare_use) slot) {
     // Whole resources go in the older arrays, and so do all parts for a plugin that knows no others.
     const size_t whole =
         device_.has(FERRY_INTERFACE_PARTS) ? size_t{use_.buffer_count} + use_.texture_count : parts_.size();
@@ -94,9 +111,11 @@ ferry_plugin_fence ForeignUse::declare() {
                                            .buffers = buffers.data(),
                                            .textures = textures.data(),
                                            .parts = named.empty() ? nullptr : named.data(),
-                                           .part_count = static_cast<uint32_t>(named.size())};
+                                           .part_count = static_cast<uint32_t>(named.size()),
+                                           .listed_only = device_.serves_engines() && use_.listed_only != 0,
+                                           .vk_fence = use_.vk_fence};
     ferry_plugin_fence declared = 0;
-    check(device_.tables.vulkan.declare_use(device_.native(), &resolved, &declared));
+    check(slot(device_.native(), &resolved, &declared));
     if (use_.writes == 0) return declared;
     for (const auto& used : textures_)
         used.second.for_each_part(used.first->desc, [&](Part part) { used.first->arrivals.fill(part, declared); });

@@ -11,12 +11,14 @@ class ForeignUse {
 public:
     ForeignUse(Device& device, const ferry_vulkan_use& use);
 
-    /// A fence for the work that it must come after.
-    [[nodiscard]] ferry_plugin_fence fence() const;
-    /// Gives it its place in the order.
-    ferry_plugin_fence declare();
+    /// What it must wait for, which includes `needed`.
+    [[nodiscard]] ferry_vulkan_waits prepare(ferry_plugin_fence needed) const;
+    /// Gives it its place in the order, through one of the plugin's two slots for that.
+    ferry_plugin_fence declare(decltype(ferry_vulkan_interface::declare_use) slot);
 
 private:
+    /// For Ferry's work on what it lists.
+    [[nodiscard]] ferry_plugin_fence fence() const;
     void add(const ferry_part& given);
     void add_buffer(const ferry_part& given);
     void add_texture(const ferry_part& given);

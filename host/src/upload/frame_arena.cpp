@@ -5,6 +5,7 @@
 namespace ferry::host {
 namespace {
 
+constexpr uint32_t kArenaFlags = FERRY_ARENA_FIXED | FERRY_ARENA_DIAGNOSTIC | FERRY_ARENA_POISON;
 constexpr uint32_t kMostFrames = 16;
 constexpr uint32_t kPointerAlignment = 16;
 constexpr uint32_t kLightFramesToShrink = 64;
@@ -28,7 +29,7 @@ FrameArena::FrameArena(BackendDevice& device, HandleTable<Buffer>& buffers, cons
       least_capacity_(or_default(desc.capacity, kMiB)) {
     about([this] { return "create " + label(); },
           [&] {
-              check_flags(flags_, FERRY_ARENA_FIXED | FERRY_ARENA_DIAGNOSTIC | FERRY_ARENA_POISON, "flags");
+              check_flags(flags_, kArenaFlags, "flags");
               check_at_most(desc.frames, kMostFrames, "frames");
               check_at_most(capacity_, device.info.max_buffer_size, "capacity");
               regions_.resize(or_default(desc.frames, 3));
@@ -38,6 +39,13 @@ FrameArena::FrameArena(BackendDevice& device, HandleTable<Buffer>& buffers, cons
 
 void FrameArena::check_open() const {
     if (state_ != State::Open) fail(FERRY_ERROR_INVALID_STATE, "no frame is open; call ferry_arena_begin first");
+}
+
+void FrameArena::set_flags(uint32_t flags) {
+    check_flags(flags, kArenaFlags, "flags");
+    const std::unique_lock lock(mutex_);
+    if (state_ != State::Closed) fail(FERRY_ERROR_INVALID_STATE, "a frame is open; call ferry_arena_end first");
+    flags_ = flags;
 }
 
 bool FrameArena::await_region(uint64_t timeout_ns) {
@@ -247,7 +255,7 @@ void FrameArena::end(ferry_arena_metrics* metrics) {
 
 std::vector<ferry_arena_tag> FrameArena::tags() {
     if (!has(FERRY_ARENA_DIAGNOSTIC))
-        fail(FERRY_ERROR_INVALID_STATE, "it keeps no totals; create it with FERRY_ARENA_DIAGNOSTIC");
+        fail(FERRY_ERROR_INVALID_STATE, "it keeps no totals; give it FERRY_ARENA_DIAGNOSTIC");
     const std::shared_lock lock(mutex_);
     std::vector<ferry_arena_tag> list;
     for (const auto& [tag, total] : ended_totals_) {

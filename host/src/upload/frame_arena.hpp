@@ -21,6 +21,7 @@ public:
 
     [[nodiscard]] std::string label() const { return label_of(Kind::Arena, name_); }
 
+    void set_flags(uint32_t flags);
     /// Returns whether the region came free in time.
     bool begin(uint64_t timeout_ns);
     ferry_allocation allocate(uint64_t size, uint32_t alignment, std::string_view tag);
@@ -41,7 +42,7 @@ private:
     };
     using Totals = std::map<std::string, Total>;
 
-    [[nodiscard]] bool has(uint32_t flag) const { return has_any(flags_, flag); }
+    [[nodiscard]] bool has(uint32_t flag) const { return has_any(flags_.load(std::memory_order_relaxed), flag); }
     Pages& region() { return regions_[frames_ended_ % regions_.size()]; }
     void check_open() const;
     bool await_region(uint64_t timeout_ns);
@@ -57,7 +58,7 @@ private:
     BackendDevice& device_;
     HandleTable<Buffer>& buffers_;
     const std::string name_;
-    const uint32_t flags_;
+    std::atomic<uint32_t> flags_; ///< They change only between frames.
     const uint64_t least_alignment_;
     const uint64_t default_alignment_;
 

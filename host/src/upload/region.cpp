@@ -24,9 +24,9 @@ void resolve_axis(uint32_t start, uint32_t& size, uint32_t whole, uint32_t block
 
 } // namespace
 
-Region::Region(const ferry_texture_desc& texture, const ferry_region* given, const Region* sizes)
+Region::Region(const ferry_texture_desc& texture, const FormatFacts& format, const ferry_region* given,
+               const Region* sizes)
     : texels(read_optional_desc(given, "region")) {
-    const FormatFacts& format = facts_of(texture.format);
     if (texture.samples != 1) invalid("a multisampled texture cannot be written, read or copied; resolve it in a pass");
     if (texels.stencil != 0 && format.channels != Channels::DepthStencil)
         invalid("the region asks for stencil, and {} has none", format.name);

@@ -11,7 +11,8 @@ namespace ferry::host {
 class Region {
 public:
     /// `texture` is complete. Sizes that `given` leaves out come from `sizes`, if there is one.
-    Region(const ferry_texture_desc& texture, const ferry_region* given, const Region* sizes = nullptr);
+    Region(const ferry_texture_desc& texture, const FormatFacts& format, const ferry_region* given,
+           const Region* sizes);
 
     ferry_region texels;
 

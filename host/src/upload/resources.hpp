@@ -40,7 +40,9 @@ public:
     Resource(Kind resource_kind, std::string resource_name) : kind(resource_kind), name(std::move(resource_name)) {}
 
     const Kind kind;
-    bool wrapped = false; ///< The application allocated it.
+    bool wrapped = false;      ///< The application allocated it.
+    bool can_be_source = true; ///< Only a wrapped resource can lack a transfer usage.
+    bool can_be_target = true;
     uint32_t usage = 0;
     std::atomic<uint32_t> queued_streams{0};
     std::atomic<uint32_t> mapped_access{0};
@@ -53,6 +55,13 @@ public:
     }
     /// `wanted` is one FERRY_USAGE_*.
     void check_usage(uint32_t wanted) const;
+    void check_source() const {
+        if (!can_be_source) invalid("{} was wrapped without the transfer-source usage, so it cannot be read", label());
+    }
+    void check_target() const {
+        if (!can_be_target)
+            invalid("{} was wrapped without the transfer-destination usage, so it cannot be written", label());
+    }
 };
 
 enum class BufferOrigin : uint8_t { Created, Imported, Arena };
@@ -64,10 +73,14 @@ public:
     std::shared_ptr<void> arena_page; ///< Owns the plugin's buffer, if this is one frame's view of it.
     PluginBuffer native;
     uint64_t size = 0;
+    uint64_t base = 0; ///< Of a wrapped buffer: its offset in the application's, which counts towards alignment.
     ferry_memory memory = FERRY_MEMORY_DEVICE;
     BufferOrigin origin = BufferOrigin::Created;
     std::atomic<uint64_t> shortcut_epoch{0}; ///< The latest in which a thread was given a shortcut to it.
 
+    void check_aligned(uint64_t offset, uint64_t unit, const char* what) const {
+        check_multiple(base + offset, unit, base == 0 ? what : "the offset in the wrapped VkBuffer");
+    }
     void check_writable() const {
         if (origin == BufferOrigin::Imported) invalid("{} is imported, and so read-only", label());
         if (origin == BufferOrigin::Arena)
@@ -80,9 +93,21 @@ public:
     explicit Texture(std::string texture_name) : Resource(Kind::Texture, std::move(texture_name)) {}
 
     PluginObject<ferry_plugin_texture> native;
-    ferry_texture_desc desc{}; ///< Complete, and without its data.
+    ferry_texture_desc desc{};  ///< Complete, and without its data.
+    FormatFacts format{};       ///< Its id is FERRY_FORMAT_NONE if the application has described it.
+    uint32_t native_format = 0; ///< Only in that case.
     mutable Arrivals arrivals;
 
+    /// Sizes that `given` leaves out come from `sizes`, if there is one.
+    [[nodiscard]] Region region(const ferry_region* given, const Region* sizes = nullptr) const {
+        return {desc, format, given, sizes};
+    }
+    /// For lists and presents, which need to know more of a format than its block.
+    [[nodiscard]] const FormatFacts& known_format() const {
+        if (format.id == FERRY_FORMAT_NONE)
+            fail(FERRY_ERROR_UNSUPPORTED, "{} has VkFormat {}, which Ferry can only copy", label(), native_format);
+        return format;
+    }
     [[nodiscard]] Part part(const Region& region) const { return Subresources::of(region.texels).part(desc); }
 };
 

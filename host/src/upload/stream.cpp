@@ -10,6 +10,25 @@ constexpr uint64_t kTileRows = 16;
 
 } // namespace
 
+void StreamRemains::end(const BackendDevice& device) noexcept {
+    ferry_plugin_fence ignored = 0; // It fails only on a lost device.
+    if (unfinished) device.tables.parts.get_fence(device.native(), &*unfinished, 1, 0, &ignored);
+    target = {};
+}
+
+ferry_plugin_part Stream::plugin_part() const {
+    if (!region)
+        return {FERRY_INIT(ferry_plugin_part), .buffer = target.buffer->native.get(), .offset = part.begin,
+                .size = part.size()};
+    const ferry_region& texels = region->texels;
+    return {FERRY_INIT(ferry_plugin_part),
+            .texture = target.texture->native.get(),
+            .mip = texels.mip,
+            .mips = 1,
+            .layer = texels.layer,
+            .layers = texels.layers};
+}
+
 uint64_t Stream::next_piece(uint64_t max_bytes) const {
     if (!region) return std::min(desc.size - progress, max_bytes);
     const uint64_t rows = region->part(progress, max_bytes).total_rows();
@@ -32,6 +51,12 @@ uint64_t Stream::least_piece_bytes() const {
 
 ferry_plugin_fence Stream::write_piece(BackendDevice& device, uint64_t piece, uint32_t flags) const {
     const auto* data = static_cast<const std::byte*>(desc.data);
+    if (device.serves_engines()) {
+        if (readers == 0) flags |= FERRY_PLUGIN_UNREAD;
+        // The slices of a 3D texture are all one part, and each layer is one of its own.
+        if (region && (progress + piece) % (region->texels.depth > 1 ? units() : region->rows()) != 0)
+            flags |= FERRY_PLUGIN_MORE;
+    }
     if (!region) return write_buffer(device, *target.buffer, desc.offset + progress, data + progress, piece, flags);
     return write_texture(device, *target.texture, region->part(progress, piece * unit_bytes()),
                          data + region->offset_of_row(progress), flags);

@@ -14,6 +14,15 @@ struct StreamTarget {
     [[nodiscard]] Resource& resource() const { return buffer ? static_cast<Resource&>(*buffer) : *texture; }
 };
 
+/// What a stream leaves as it goes from the queue. End it with no lock held, since it may be the last hold on a
+/// destroyed resource.
+struct StreamRemains {
+    StreamTarget target;
+    std::optional<ferry_plugin_part> unfinished; ///< The plugin may still expect more of this.
+
+    void end(const BackendDevice& device) noexcept;
+};
+
 /// A write that waits for its turn, and is then made in pieces. Its progress is in units: the bytes of a buffer, or the
 /// rows of a texture.
 struct Stream {
@@ -27,6 +36,8 @@ struct Stream {
     int32_t priority = 0; ///< Its own, or that of a later stream that has to wait for it.
     uint64_t progress = 0;
     ferry_plugin_fence fence = 0;
+    ferry_plugin_fence readers =
+        0; ///< The application's submits that may read the part, until they are known to be done.
     std::optional<Error> failure;
     bool queued = true;
     bool uploading = false; ///< A thread is writing a piece of it, outside the lock.
@@ -38,6 +49,7 @@ struct Stream {
     [[nodiscard]] uint64_t unit_bytes() const { return region ? region->row_bytes() : 1; }
     [[nodiscard]] bool complete() const { return progress == units(); }
 
+    [[nodiscard]] ferry_plugin_part plugin_part() const;
     /// The units of the next piece: at least one, and otherwise within `max_bytes`.
     [[nodiscard]] uint64_t next_piece(uint64_t max_bytes) const;
     [[nodiscard]] uint64_t usual_piece_bytes() const;

@@ -51,11 +51,7 @@ void Streamer::stay_parked(Lock& lock) {
     if (work_.wait_for(lock, kLongestExit, [this] { return !should_park(); })) return;
     missed_ = true;
     for (const StreamQueue::Need& need : queue_.needs()) {
-        Stream* const stream = queue_.find(need);
-        StreamTarget target = stream != nullptr ? cancel_locked(*stream) : StreamTarget();
-        lock.unlock();
-        target = {};
-        lock.lock();
+        if (Stream* const stream = queue_.find(need)) end(lock, cancel_locked(*stream));
     }
 }
 
@@ -78,7 +74,7 @@ void Streamer::enqueue(std::unique_ptr<Stream> stream, ferry_stream* handle) {
     work_.notify_one();
 }
 
-StreamTarget Streamer::dequeue(Stream& stream) {
+StreamRemains Streamer::dequeue(Stream& stream) {
     if (!stream.complete() && !stream.failure) {
         stream.failure.emplace(FERRY_CANCELLED,
                                fmt::format("the stream to {} was cancelled", stream.target.resource().label()));
@@ -97,24 +93,32 @@ StreamTarget Streamer::dequeue(Stream& stream) {
     if (landings_.empty() || landings_.back().fence != fence) landings_.push_back({fence, {}});
     landings_.back().streams.push_back(&stream);
     work_.notify_one();
-    return std::move(stream.target);
+    const bool halfway = stream.failure && stream.region && stream.progress != 0 && device_.serves_engines();
+    const auto unfinished = halfway ? std::optional(stream.plugin_part()) : std::nullopt;
+    return {std::move(stream.target), unfinished};
 }
 
-StreamTarget Streamer::cancel_locked(Stream& stream) {
+void Streamer::end(Lock& lock, StreamRemains remains) {
+    lock.unlock();
+    remains.end(device_);
+    lock.lock();
+}
+
+StreamRemains Streamer::cancel_locked(Stream& stream) {
     stream.cancelled = true;
     missed_ = exiting_;
-    return stream.queued && !stream.uploading ? dequeue(stream) : StreamTarget();
+    return stream.queued && !stream.uploading ? dequeue(stream) : StreamRemains();
 }
 
 void Streamer::cancel(ferry_stream handle) {
     const auto stream = streams_.pin(handle.id);
     Lock lock(mutex_);
-    const StreamTarget target = cancel_locked(**stream);
-    lock.unlock();
+    end(lock, cancel_locked(**stream));
 }
 
 void Streamer::cancel_all_for(const Resource& resource) {
-    if (resource.queued_streams == 0) return;
+    // A stream that has just left the queue may still hold a wrapped resource.
+    if (resource.queued_streams == 0 && !resource.wrapped) return;
     Lock lock(mutex_);
     // The caller holds the resource, so none of these is the last hold on it.
     for (Stream* stream : queue_.all_for(&resource)) static_cast<void>(cancel_locked(*stream));
@@ -163,12 +167,7 @@ std::optional<Error> Streamer::upload_piece(Lock& lock, Stream& stream, uint64_t
     } else if (error->code() < 0) {
         stream.failure = error;
     }
-    if (stream.complete() || stream.cancelled || stream.failure) {
-        StreamTarget target = dequeue(stream);
-        lock.unlock();
-        target = {};
-        lock.lock();
-    }
+    if (stream.complete() || stream.cancelled || stream.failure) end(lock, dequeue(stream));
     progress_.notify_all();
     if (!is_own_thread()) work_.notify_one();
     return error;
@@ -297,12 +296,31 @@ Streamer::Landings::iterator Streamer::land_some(Lock& lock, Landings::iterator 
     return from;
 }
 
+bool Streamer::is_done(Lock& lock, ferry_plugin_fence fence) {
+    lock.unlock();
+    const bool done = device_.tables.fence.wait(device_.native(), fence, 0) != FERRY_TIMEOUT;
+    lock.lock();
+    return done;
+}
+
 bool Streamer::upload_some(Lock& lock) {
     ++round_;
     bool put_off = false;
+    ferry_plugin_fence unfinished_readers = 0;
     for (uint32_t pieces = 0; pieces < kPiecesBetweenPolls && !stopping_ && !exiting_; ++pieces) {
         Stream* stream = next_within_budget();
         if (stream == nullptr) return !put_off;
+        // Once the frames that came before it have gone, a stream waits for none, and can be written in place.
+        if (stream->readers == finished_readers_) stream->readers = 0;
+        if (const ferry_plugin_fence readers = stream->readers; readers != 0) {
+            if (readers == unfinished_readers) {
+                stream->put_off_in = round_;
+                put_off = true;
+            } else {
+                (is_done(lock, readers) ? finished_readers_ : unfinished_readers) = readers;
+            }
+            continue;
+        }
         // Charged up front, so that a piece under way is not counted against the next frame.
         const uint64_t units = stream->next_piece(std::min(largest_piece(*stream), budget_ - spent_));
         const uint64_t size = units * stream->unit_bytes();

@@ -65,10 +65,13 @@ private:
     bool pull_locked(Lock& lock, StreamQueue::Need need, const Deadline& deadline);
     /// Returns false if the plugin could not take a piece yet.
     bool upload_some(Lock& lock);
-    /// These two return the stream's target if they dequeued it. Drop that without the lock, since it may be the last
-    /// hold on a destroyed resource.
-    [[nodiscard]] StreamTarget cancel_locked(Stream& stream);
-    [[nodiscard]] StreamTarget dequeue(Stream& stream);
+    /// Polls with the lock dropped. An error counts as done, since the write that follows will report it.
+    bool is_done(Lock& lock, ferry_plugin_fence fence);
+    /// Nothing remains if the stream is being uploaded, or has left the queue already.
+    [[nodiscard]] StreamRemains cancel_locked(Stream& stream);
+    [[nodiscard]] StreamRemains dequeue(Stream& stream);
+    /// Drops the lock meanwhile.
+    void end(Lock& lock, StreamRemains remains);
     bool land(Lock& lock, Landings::iterator landing, uint64_t timeout_ns);
     Landings::iterator land_some(Lock& lock, Landings::iterator from, uint64_t timeout_ns);
     void run();
@@ -89,6 +92,7 @@ private:
     const Resource* in_hand_ = nullptr; ///< What the streaming thread is writing to just now.
     std::atomic<bool> in_hand_destroyed_{false};
     uint64_t round_ = 0;
+    ferry_plugin_fence finished_readers_ = 0; ///< The last that a poll has found done.
     bool exiting_ = false;
     bool missed_ = false; ///< Since the exit began, someone has shown a need for callbacks.
     bool parked_ = false;

@@ -5,7 +5,8 @@
 
 namespace ferry::host {
 
-constexpr uint32_t kPluginWriteFlags = uint32_t{FERRY_NO_WAIT} | FERRY_PLUGIN_BACKGROUND | FERRY_PLUGIN_PACED;
+constexpr uint32_t kPluginWriteFlags =
+    uint32_t{FERRY_NO_WAIT} | FERRY_PLUGIN_BACKGROUND | FERRY_PLUGIN_PACED | FERRY_PLUGIN_UNREAD | FERRY_PLUGIN_MORE;
 
 /// Null, and counted as a fallback, if the plugin will not import the memory that `desc` names.
 PluginBuffer try_import(BackendDevice& device, const ferry_buffer_desc& desc);

@@ -102,7 +102,9 @@ std::optional<uint32_t> Adapter::transfer_family() const {
 
 Verdict Adapter::judge(const Route& route) const {
     if (features.timelineSemaphore == VK_FALSE)
-        return {0, "it needs timeline semaphores, from Vulkan 1.2 or from 1.1 with VK_KHR_timeline_semaphore"};
+        return {0,
+                "it needs timeline semaphores: the feature timelineSemaphore, of Vulkan 1.2 or of 1.1 with "
+                "VK_KHR_timeline_semaphore"};
     if (!graphics_family()) return {0, "it needs a queue family that can both draw and compute"};
     return route.judge(architecture);
 }

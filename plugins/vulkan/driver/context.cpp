@@ -87,7 +87,8 @@ Context::Context(const Route& chosen, const ferry_plugin_device_desc& desc, cons
     if (info.pEnabledFeatures != nullptr) static_cast<VkPhysicalDeviceFeatures&>(enabled) = *info.pEnabledFeatures;
     enabled.add_chain(info.pNext);
     for (const char* name : std::span(info.ppEnabledExtensionNames, info.enabledExtensionCount))
-        enabled.add_extension(name);
+        enabled.add_extension(adopted_extensions.emplace_back(name).c_str());
+    if (adapter.api_version < VK_API_VERSION_1_2) enabled.bufferDeviceAddress &= enabled.device_address_extension;
     enabled.memoryPriority &= enabled.memory_priority_extension;
     enabled.dynamicRendering &= adapter.features.dynamicRendering;
     check_adapter();

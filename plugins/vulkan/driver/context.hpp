@@ -38,6 +38,7 @@ public:
     const Adapter adapter;
     Functions fn;
     Features enabled{};
+    std::vector<std::string> adopted_extensions; ///< All that the application has enabled.
     VkDevice device = VK_NULL_HANDLE;
     Queue graphics;
     Queue transfer; ///< May have no handle.
@@ -73,10 +74,14 @@ public:
         return {device, handle, destroy};
     }
 
+    [[nodiscard]] bool is_adopted() const { return !owned_; }
+    [[nodiscard]] bool has_two_families() const {
+        return transfer.handle != VK_NULL_HANDLE && transfer.family != graphics.family;
+    }
     /// Shares a buffer or an image between the two queue families, so that no ownership transfer is ever needed.
     template <typename Info>
     void share_between_queues(Info& info) const {
-        if (transfer.handle == VK_NULL_HANDLE || families_[0] == families_[1]) return;
+        if (!has_two_families()) return;
         info.sharingMode = VK_SHARING_MODE_CONCURRENT;
         info.queueFamilyIndexCount = static_cast<uint32_t>(families_.size());
         info.pQueueFamilyIndices = families_.data();

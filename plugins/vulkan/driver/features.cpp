@@ -19,6 +19,7 @@ constexpr std::array kFeatures{
     FERRY_FEATURE(dynamicRendering, "the render interface"),
     FERRY_FEATURE(deviceFault, "fault reporting"),
     FERRY_FEATURE(memoryPriority, "telling the driver of resources' priorities"),
+    FERRY_FEATURE(bufferDeviceAddress, "the device addresses of buffers"),
     FERRY_FEATURE(mutableComparisonSamplers, "comparing samplers, on a portability subset"),
     FERRY_FEATURE(shaderSampleRateInterpolationFunctions, "shaders that use it, on a portability subset"),
     FERRY_FEATURE(textureCompressionBC, "BC textures"),
@@ -50,6 +51,8 @@ constexpr std::array kFeatures{
 
 constexpr std::array kExtensions{
     FeatureEntry{VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME, &Features::timeline_extension, "fences, before Vulkan 1.2"},
+    FeatureEntry{VK_KHR_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME, &Features::device_address_extension,
+                 "the device addresses of buffers, before Vulkan 1.2"},
     FeatureEntry{kPortabilityExtension, &Features::portability_extension, "any device whose adapter offers it"},
     FeatureEntry{VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME, &Features::host_memory_extension,
                  "importing and borrowing memory"},
@@ -131,6 +134,10 @@ void Features::add_chain(const void* chain) {
                 break;
             case VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES:
                 timelineSemaphore = as<VkPhysicalDeviceVulkan12Features>(link).timelineSemaphore;
+                bufferDeviceAddress = as<VkPhysicalDeviceVulkan12Features>(link).bufferDeviceAddress;
+                break;
+            case VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_BUFFER_DEVICE_ADDRESS_FEATURES:
+                bufferDeviceAddress = as<VkPhysicalDeviceBufferDeviceAddressFeatures>(link).bufferDeviceAddress;
                 break;
             case VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES:
                 timelineSemaphore = as<VkPhysicalDeviceTimelineSemaphoreFeatures>(link).timelineSemaphore;
@@ -171,11 +178,13 @@ FeatureChain::FeatureChain(const Features& features, uint32_t api_version) {
     rendering_.dynamicRendering = features.dynamicRendering;
     fault_.deviceFault = features.deviceFault;
     priority_.memoryPriority = features.memoryPriority;
+    addresses_.bufferDeviceAddress = features.bufferDeviceAddress;
     subset_.mutableComparisonSamplers = features.mutableComparisonSamplers;
     subset_.shaderSampleRateInterpolationFunctions = features.shaderSampleRateInterpolationFunctions;
     chain(head, draws_);
     if (api_version >= VK_API_VERSION_1_2 || features.timeline_extension != VK_FALSE) chain(head, timeline_);
     if (api_version >= VK_API_VERSION_1_3 || features.dynamic_rendering_extension != VK_FALSE) chain(head, rendering_);
+    if (api_version >= VK_API_VERSION_1_2 || features.device_address_extension != VK_FALSE) chain(head, addresses_);
     if (features.device_fault_extension != VK_FALSE) chain(head, fault_);
     if (features.memory_priority_extension != VK_FALSE) chain(head, priority_);
     if (features.portability_extension != VK_FALSE) chain(head, subset_);

@@ -16,11 +16,13 @@ struct Features : VkPhysicalDeviceFeatures {
     VkBool32 shaderDrawParameters;
     VkBool32 deviceFault;
     VkBool32 memoryPriority;
+    VkBool32 bufferDeviceAddress;
     /// Only a portability subset can lack these.
     VkBool32 mutableComparisonSamplers;
     VkBool32 shaderSampleRateInterpolationFunctions;
 
     VkBool32 timeline_extension;
+    VkBool32 device_address_extension;
     VkBool32 portability_extension;
     VkBool32 dynamic_rendering_extension;
     VkBool32 host_memory_extension;
@@ -52,6 +54,8 @@ private:
     VkPhysicalDeviceDynamicRenderingFeatures rendering_{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_FEATURES};
     VkPhysicalDeviceFaultFeaturesEXT fault_{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FAULT_FEATURES_EXT};
     VkPhysicalDeviceMemoryPriorityFeaturesEXT priority_{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PRIORITY_FEATURES_EXT};
+    VkPhysicalDeviceBufferDeviceAddressFeatures addresses_{
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_BUFFER_DEVICE_ADDRESS_FEATURES};
     PortabilityFeatures subset_;
 };
 

@@ -17,6 +17,7 @@ void Functions::load(VkDevice device, uint32_t api_version) {
     if (api_version < VK_API_VERSION_1_2) {
         FERRY_LOAD(GetSemaphoreCounterValue);
         FERRY_LOAD(WaitSemaphores);
+        FERRY_LOAD(GetBufferDeviceAddress);
     }
     if (api_version < VK_API_VERSION_1_3) {
         FERRY_LOAD(CmdBeginRendering);

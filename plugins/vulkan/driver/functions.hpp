@@ -18,7 +18,7 @@
     X(GetPhysicalDeviceSurfaceFormatsKHR) X(GetPhysicalDeviceSurfacePresentModesKHR)
 
 #define FERRY_DEVICE_FUNCTIONS(X) \
-    X(DestroyDevice) X(GetDeviceQueue) X(QueueSubmit) \
+    X(DestroyDevice) X(GetDeviceQueue) X(QueueSubmit) X(GetFenceStatus) X(GetBufferDeviceAddress) \
     X(AllocateMemory) X(FreeMemory) X(MapMemory) \
     X(FlushMappedMemoryRanges) X(InvalidateMappedMemoryRanges) X(GetMemoryHostPointerPropertiesEXT) \
     X(CreateBuffer) X(DestroyBuffer) X(GetBufferMemoryRequirements2) \

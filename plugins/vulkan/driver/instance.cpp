@@ -74,6 +74,8 @@ Instance::Instance(const ferry_config& config, ferry_host_device* log_target) : 
     std::vector<VkValidationFeatureEnableEXT> checks;
     if (config.gpu_validation != 0) checks.push_back(VK_VALIDATION_FEATURE_ENABLE_GPU_ASSISTED_EXT);
     if (config.shader_instrumentation != 0) checks.push_back(VK_VALIDATION_FEATURE_ENABLE_DEBUG_PRINTF_EXT);
+    if (FERRY_HAS_FIELD(&config, ferry_config, sync_validation) && config.sync_validation != 0)
+        checks.push_back(VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT);
     VkValidationFeaturesEXT validation{.sType = VK_STRUCTURE_TYPE_VALIDATION_FEATURES_EXT,
                                        .enabledValidationFeatureCount = static_cast<uint32_t>(checks.size()),
                                        .pEnabledValidationFeatures = checks.data()};

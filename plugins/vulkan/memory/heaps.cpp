@@ -42,28 +42,6 @@ void Block::end_retiring(uint64_t bytes) {
     ++heaps_.heaps_[heap].returns;
 }
 
-VkMappedMemoryRange Block::atoms(Range range) const {
-    const uint64_t atom = heaps_.context_.limits().nonCoherentAtomSize;
-    const uint64_t begin = align_down(range.begin, atom);
-    return {.sType = VK_STRUCTURE_TYPE_MAPPED_MEMORY_RANGE,
-            .memory = memory.get(),
-            .offset = begin,
-            .size = std::min(align_up(range.end, atom), size) - begin};
-}
-
-void Block::flush(Range range) const {
-    if (!needs_flush(flags) || range.empty()) return;
-    const VkMappedMemoryRange whole = atoms(range);
-    check(heaps_.context_.fn.FlushMappedMemoryRanges(heaps_.context_.device, 1, &whole), "vkFlushMappedMemoryRanges");
-}
-
-void Block::invalidate(Range range) const {
-    if (!needs_flush(flags) || range.empty()) return;
-    const VkMappedMemoryRange whole = atoms(range);
-    check(heaps_.context_.fn.InvalidateMappedMemoryRanges(heaps_.context_.device, 1, &whole),
-          "vkInvalidateMappedMemoryRanges");
-}
-
 Heaps::Heaps(const Context& context) : context_(context) {
     // Buffers of one usage all accept the same types, so one probe answers for every block.
     const uint32_t buffer_types = needs_of(create_buffer(kKiB).get()).memoryTypeBits;
@@ -105,9 +83,17 @@ uint64_t Heaps::limit(uint32_t heap, Priority priority, Overdraft overdraft) con
     return overdraft == Overdraft::Allow ? size + heaps_[heap].foreign : spill_limit(priority, budget(heap), size);
 }
 
-Owned<VkBuffer> Heaps::create_buffer(uint64_t size, const void* extension) const {
-    VkBufferCreateInfo info{
-        .sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .pNext = extension, .size = size, .usage = kEveryUsage};
+VkBufferUsageFlags Heaps::buffer_usage() const {
+    constexpr VkBufferUsageFlags kAddress = VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
+    return kEveryUsage | (context_.enabled.bufferDeviceAddress != VK_FALSE ? kAddress : 0);
+}
+
+Owned<VkBuffer> Heaps::create_buffer(uint64_t size, NativeBits more, const void* extension) const {
+    VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
+                            .pNext = extension,
+                            .flags = more.flags,
+                            .size = size,
+                            .usage = buffer_usage() | more.usage};
     context_.share_between_queues(info);
     return context_.create(context_.fn.CreateBuffer, context_.fn.DestroyBuffer, info, "vkCreateBuffer");
 }
@@ -137,13 +123,17 @@ Needs Heaps::needs_of(VkBuffer buffer) const {
     return {all.memoryRequirements, VK_NULL_HANDLE, grants(wish) ? buffer : VK_NULL_HANDLE};
 }
 
-std::unique_ptr<Block> Heaps::allocate_memory(uint32_t type, uint64_t size, uint64_t limit, const void* extension) {
+std::unique_ptr<Block> Heaps::allocate_memory(uint32_t type, Contents contents, uint64_t size, uint64_t limit,
+                                              const void* extension) {
     auto block = std::make_unique<Block>(*this, type, size);
     if (usage(block->heap) > limit || blocks_ > context_.limits().maxMemoryAllocationCount) return nullptr;
-    const VkMemoryAllocateInfo info{.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
-                                    .pNext = extension,
-                                    .allocationSize = size,
-                                    .memoryTypeIndex = type};
+    VkMemoryAllocateInfo info{.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
+                              .pNext = extension,
+                              .allocationSize = size,
+                              .memoryTypeIndex = type};
+    VkMemoryAllocateFlagsInfo addressed{.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO,
+                                        .flags = VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
+    if (contents != Contents::Images && context_.enabled.bufferDeviceAddress != VK_FALSE) chain(info, addressed);
     VkDeviceMemory handle = VK_NULL_HANDLE;
     const VkResult result = context_.fn.AllocateMemory(context_.device, &info, nullptr, &handle);
     if (result == VK_ERROR_DEVICE_LOST) fail_call(result, "vkAllocateMemory");
@@ -178,7 +168,7 @@ std::unique_ptr<Block> Heaps::allocate(const BlockOrder& order, uint64_t size, O
                                              .priority = kPriorities[static_cast<size_t>(order.priority)]};
     if (needs.dedicated()) chain(head, dedication);
     if (context_.enabled.memoryPriority != VK_FALSE) chain(head, priority);
-    std::unique_ptr<Block> block = allocate_memory(order.type, needs.size, most, head.pNext);
+    std::unique_ptr<Block> block = allocate_memory(order.type, order.contents, needs.size, most, head.pNext);
     if (!block) return nullptr;
     if (buffer) bind(*block, std::move(buffer));
 
@@ -202,7 +192,7 @@ std::unique_ptr<Block> Heaps::import(const std::byte* pages, uint64_t size) {
     constexpr auto kHandleType = VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT;
     // A driver may have the extension and still not allow buffers over such memory.
     const VkPhysicalDeviceExternalBufferInfo wanted{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_BUFFER_INFO,
-                                                    .usage = kEveryUsage,
+                                                    .usage = buffer_usage(),
                                                     .handleType = kHandleType};
     VkExternalBufferProperties allowed{.sType = VK_STRUCTURE_TYPE_EXTERNAL_BUFFER_PROPERTIES};
     context_.fn.GetPhysicalDeviceExternalBufferProperties(context_.adapter.handle, &wanted, &allowed);
@@ -218,7 +208,7 @@ std::unique_ptr<Block> Heaps::import(const std::byte* pages, uint64_t size) {
     }
     const VkExternalMemoryBufferCreateInfo external{.sType = VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO,
                                                     .handleTypes = kHandleType};
-    Owned<VkBuffer> buffer = create_buffer(size, &external);
+    Owned<VkBuffer> buffer = create_buffer(size, {}, &external);
     const Needs needed = needs_of(buffer.get());
     if (needed.size > size) return nullptr;
 
@@ -231,7 +221,7 @@ std::unique_ptr<Block> Heaps::import(const std::byte* pages, uint64_t size) {
         if (!coherent || !has_all(accepted.memoryTypeBits & needed.memoryTypeBits, 1U << type)) continue;
         const uint64_t most = limit(heap_of(type), Priority::Normal, Overdraft::Allow);
         if (usage(heap_of(type)) + size > most) continue;
-        std::unique_ptr<Block> block = allocate_memory(type, size, most, &pointer);
+        std::unique_ptr<Block> block = allocate_memory(type, Contents::Buffers, size, most, &pointer);
         if (!block) break;
         bind(*block, std::move(buffer));
         block->imported = true;

@@ -1,7 +1,7 @@
 // Driver allocations: which memory type they come from, and how full each heap is.
 #pragma once
 
-#include "driver/context.hpp"
+#include "driver/native_bits.hpp"
 #include "memory/range_allocator.hpp"
 #include "policy/block_sizes.hpp"
 
@@ -9,7 +9,8 @@ namespace ferry::vk {
 
 class Heaps;
 
-/// Buffers are ranges of one VkBuffer that spans their block. Named buffers each have a VkBuffer of their own.
+/// Buffers are ranges of one VkBuffer that spans their block. Those with debug names or native bits each have their
+/// own.
 enum class Contents : uint8_t { Buffers, NamedBuffers, Images };
 
 /// A bit for each heap.
@@ -34,9 +35,6 @@ public:
 
     [[nodiscard]] bool cached() const { return has_all(flags, kCached); }
     [[nodiscard]] bool is_in(HeapMask heaps) const { return has_all(heaps, 1U << heap); }
-    /// Both widen the range to whole atoms, and do nothing on coherent memory.
-    void flush(Range range) const;
-    void invalidate(Range range) const;
 
     /// The bytes of resources that are destroyed, and that the GPU still uses.
     [[nodiscard]] uint64_t retiring() const { return retiring_; }
@@ -44,8 +42,6 @@ public:
     void end_retiring(uint64_t bytes);
 
 private:
-    [[nodiscard]] VkMappedMemoryRange atoms(Range range) const;
-
     Heaps& heaps_;
     std::atomic<uint64_t> retiring_{0};
 };
@@ -116,7 +112,10 @@ public:
     std::unique_ptr<Block> allocate(const BlockOrder& order, uint64_t size, Overdraft overdraft);
     /// A block of buffers over the caller's pages, or null if the driver will not have them.
     std::unique_ptr<Block> import(const std::byte* pages, uint64_t size);
-    [[nodiscard]] Owned<VkBuffer> create_buffer(uint64_t size, const void* extension = nullptr) const;
+    /// That of every buffer that Ferry makes.
+    [[nodiscard]] VkBufferUsageFlags buffer_usage() const;
+    [[nodiscard]] Owned<VkBuffer> create_buffer(uint64_t size, NativeBits more = {},
+                                                const void* extension = nullptr) const;
 
 private:
     friend class Block;
@@ -129,7 +128,8 @@ private:
     };
 
     [[nodiscard]] bool grants(const VkMemoryDedicatedRequirements& wish) const;
-    std::unique_ptr<Block> allocate_memory(uint32_t type, uint64_t size, uint64_t limit, const void* extension);
+    std::unique_ptr<Block> allocate_memory(uint32_t type, Contents contents, uint64_t size, uint64_t limit,
+                                           const void* extension);
     void bind(Block& block, Owned<VkBuffer> buffer) const;
 
     const Context& context_;

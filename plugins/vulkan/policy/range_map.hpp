@@ -38,6 +38,10 @@ public:
 
     void assign(Range range, const Value& value) { replace(range, &value); }
     void erase(Range range) { replace(range, nullptr); }
+    template <typename Unwanted>
+    void erase_if(Unwanted unwanted) {
+        std::erase_if(runs_, [&unwanted](const Run& run) { return unwanted(run.value); });
+    }
     void clear() { runs_.clear(); }
 
 protected:

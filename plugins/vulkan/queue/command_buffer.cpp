@@ -6,7 +6,17 @@ CopyLayouts::CopyLayouts(const ferry_plugin_copy& copy) {
     if (copy.src_texture == copy.dst_texture) source = destination = VK_IMAGE_LAYOUT_GENERAL;
 }
 
+bool is_misaligned(const ferry_plugin_copy& copy) {
+    if (copy.src_buffer != nullptr && copy.dst_texture != nullptr)
+        return (unwrap(copy.src_buffer).base + copy.src_offset) % unwrap(copy.dst_texture).offset_unit() != 0;
+    return copy.dst_buffer != nullptr && copy.src_texture != nullptr &&
+           (unwrap(copy.dst_buffer).base + copy.dst_offset) % unwrap(copy.src_texture).offset_unit() != 0;
+}
+
 ImageCopy ImageCopy::from(const ferry_plugin_copy& copy) {
+    if (is_misaligned(copy))
+        fail(FERRY_ERROR_UNSUPPORTED,
+             "a list cannot copy blocks of this size at this place in the VkBuffer; use ferry_copy");
     const CopyLayouts layouts(copy);
     ImageCopy result{.source_layout = layouts.source, .destination_layout = layouts.destination};
     if (copy.src_texture != nullptr) result.source = unwrap(copy.src_texture).image;
@@ -48,7 +58,8 @@ void CommandBuffer::end() const {
     check(context_.fn.EndCommandBuffer(handle_), "vkEndCommandBuffer");
 }
 
-void CommandBuffer::barrier(Audience audience, std::span<const VkImageMemoryBarrier> transitions) const {
+void CommandBuffer::barrier(Audience audience, std::span<const VkImageMemoryBarrier> transitions,
+                            std::span<const VkBufferMemoryBarrier> buffers) const {
     VkPipelineStageFlags stages =
         audience == Audience::Copies ? VK_PIPELINE_STAGE_TRANSFER_BIT : VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
     VkMemoryBarrier memory{.sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER,
@@ -58,7 +69,8 @@ void CommandBuffer::barrier(Audience audience, std::span<const VkImageMemoryBarr
         stages |= VK_PIPELINE_STAGE_HOST_BIT;
         memory.dstAccessMask |= VK_ACCESS_HOST_READ_BIT | VK_ACCESS_HOST_WRITE_BIT;
     }
-    context_.fn.CmdPipelineBarrier(handle_, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, stages, 0, 1, &memory, 0, nullptr,
+    context_.fn.CmdPipelineBarrier(handle_, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, stages, 0, 1, &memory,
+                                   static_cast<uint32_t>(buffers.size()), buffers.data(),
                                    static_cast<uint32_t>(transitions.size()), transitions.data());
     context_.counters.barriers.add();
 }

@@ -25,6 +25,9 @@ struct ImageCopy {
     VkImageCopy with_image{};
 };
 
+/// Whether the copy is between a buffer and an image, at an offset in the VkBuffer that Vulkan does not allow.
+bool is_misaligned(const ferry_plugin_copy& copy);
+
 /// Who must see what came before a barrier.
 enum class Audience : uint8_t { Copies, Gpu, GpuAndHost };
 
@@ -36,7 +39,8 @@ public:
     /// Discards what it held. That work must have finished.
     void begin();
     void end() const;
-    void barrier(Audience audience, std::span<const VkImageMemoryBarrier> transitions) const;
+    void barrier(Audience audience, std::span<const VkImageMemoryBarrier> transitions,
+                 std::span<const VkBufferMemoryBarrier> buffers = {}) const;
     void copy(const ImageCopy& copy) const;
 
     [[nodiscard]] VkCommandBuffer handle() const { return handle_; }

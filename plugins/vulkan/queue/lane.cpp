@@ -20,6 +20,19 @@ Submission::Submission() {
     garbage.reserve(kUsual);
 }
 
+bool Submission::await(VkSemaphore semaphore, uint64_t value) {
+    const auto known = std::find(wait_semaphores.begin(), wait_semaphores.end(), semaphore);
+    if (known != wait_semaphores.end()) {
+        uint64_t& awaited_value = wait_values[static_cast<size_t>(known - wait_semaphores.begin())];
+        awaited_value = std::max(awaited_value, value);
+        return false;
+    }
+    wait_semaphores.push_back(semaphore);
+    wait_values.push_back(value);
+    wait_stages.push_back(VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
+    return true;
+}
+
 Lane::Lane(const Context& context, const FrameClock& clock, LaneId id, Queue queue)
     : context_(context), clock_(clock), id_(id), queue_(queue), batch_(std::make_unique<PooledBatch>(id)) {
     const VkSemaphoreTypeCreateInfo type{.sType = VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO,
@@ -44,21 +57,13 @@ void Lane::hold(const Allocation& staged) {
 bool Lane::weigh(uint64_t bytes) {
     open_bytes_ += bytes;
     if (bytes >= kBulkPiece) last_bulk_ = issued();
-    const bool backlog = sealed_ - completed() >= kBacklog;
-    return open_bytes_ >= (backlog ? kBacklogSubmitBytes : kSubmitBytes) || ++open_operations_ >= kSubmitOperations;
+    ++open_operations_;
+    return heavy();
 }
 
-void Lane::await(VkSemaphore semaphore, uint64_t value) {
-    Submission& open = *pending_.back();
-    const auto known = std::find(open.wait_semaphores.begin(), open.wait_semaphores.end(), semaphore);
-    if (known != open.wait_semaphores.end()) {
-        uint64_t& awaited_value = open.wait_values[static_cast<size_t>(known - open.wait_semaphores.begin())];
-        awaited_value = std::max(awaited_value, value);
-        return;
-    }
-    open.wait_semaphores.push_back(semaphore);
-    open.wait_values.push_back(value);
-    open.wait_stages.push_back(VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
+bool Lane::heavy() const {
+    const bool backlog = sealed_ - completed() >= kBacklog;
+    return open_bytes_ >= (backlog ? kBacklogSubmitBytes : kSubmitBytes) || open_operations_ >= kSubmitOperations;
 }
 
 void Lane::await(const Lane& other, uint64_t value) {
@@ -66,9 +71,16 @@ void Lane::await(const Lane& other, uint64_t value) {
     awaited_ = std::max(awaited_, value);
 }
 
+std::unique_ptr<Submission> Lane::take_spare() {
+    std::unique_ptr<Submission> spare = spares_.submissions.take(clock_.stale_before());
+    return spare ? std::move(spare) : std::make_unique<Submission>();
+}
+
 void Lane::seal(const Passenger& passenger) {
     if (passenger.wait != VK_NULL_HANDLE) await(passenger.wait, 0);
     Submission& closing = *pending_.back();
+    await_foreign_work(closing, own_sealed_);
+    if (foreign_work_) batch_->follow_everything();
     closing.passenger = passenger;
     closing.after_other = awaited_;
     closing.wear.note(open_operations_, kFewOperations, clock_.now());
@@ -77,9 +89,8 @@ void Lane::seal(const Passenger& passenger) {
         std::unique_ptr<PooledBatch> spare = spares_.batches.take(clock_.stale_before());
         closing.batch = std::exchange(batch_, spare ? std::move(spare) : std::make_unique<PooledBatch>(id_));
     }
-    std::unique_ptr<Submission> next = spares_.submissions.take(clock_.stale_before());
-    pending_.push(next ? std::move(next) : std::make_unique<Submission>());
-    ++sealed_;
+    pending_.push(take_spare());
+    own_sealed_ = ++sealed_;
     open_has_work_ = false;
     open_bytes_ = 0;
     open_operations_ = 0;
@@ -131,22 +142,31 @@ bool Lane::send(Submission& submission, uint64_t value, bool may_wait) const {
 
 void Lane::count_sent() {
     if (std::unique_ptr<PooledBatch>& recorded = submission(++sent_).batch) spares_.batches.put(std::move(recorded));
+    own_sent_ = sent_;
+    pass_foreign_work();
 }
 
-uint64_t Lane::poll() const {
-    if (completed() == sent_) return sent_;
+uint64_t Lane::poll() {
+    uint64_t value = poll_timeline();
+    while (value < sent_ && poll_foreign(value + 1)) ++value;
+    return value;
+}
+
+uint64_t Lane::poll_timeline() const {
+    if (completed() >= own_sent_) return completed();
     uint64_t value = 0;
     check(context_.fn.GetSemaphoreCounterValue(context_.device, timeline(), &value), "vkGetSemaphoreCounterValue");
     // Some drivers report a loss by signalling the largest value.
     if (value > sealed_) fail(FERRY_ERROR_DEVICE_LOST, "the driver signalled a fence value that was never submitted");
     // The GPU can finish a submission before the thread that sends it has let go of it.
-    value = std::min(value, sent_);
+    value = std::min(value, own_sent_);
     // A reset cancels work and signals its value all the same, and in Mesa only a wait looks for that.
     return value > completed() && wait(value, 0) ? value : completed();
 }
 
 Submission& Lane::complete_oldest() {
     Submission& oldest = *pending_[0];
+    if (!std::exchange(oldest.foreign, std::nullopt)) own_completed_ = completed() + 1;
     spares_.submissions.put(pending_.pop());
     completed_.store(completed() + 1, std::memory_order_release);
     return oldest;
@@ -163,8 +183,7 @@ void Lane::give_up(Frame before, LaneSpares& dropped) {
         dropped.batches.put(std::exchange(batch_, std::make_unique<PooledBatch>(id_)));
 }
 
-bool Lane::wait(uint64_t value, uint64_t timeout_ns) const {
-    VkSemaphore semaphore = timeline();
+bool Lane::reached(VkSemaphore semaphore, uint64_t value, uint64_t timeout_ns) const {
     const VkSemaphoreWaitInfo info{.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
                                    .semaphoreCount = 1,
                                    .pSemaphores = &semaphore,

@@ -3,7 +3,9 @@
 namespace ferry::vk {
 namespace {
 
-ferry_texture_desc without_pointers(ferry_texture_desc desc) {
+ferry_texture_desc without_pointers(const ferry_texture_desc& given) {
+    ferry_texture_desc desc{FERRY_INIT(ferry_texture_desc)};
+    ferry_plugin_fill(&desc, &given);
     desc.data = nullptr;
     desc.name = nullptr;
     return desc;
@@ -46,12 +48,13 @@ void Resource::mark(Ticket ticket, Access access, Range part, uint64_t settled) 
         (access == Access::Write ? parts_->written : parts_->read)[ticket.lane].add(part, ticket.value, settled);
 }
 
-Texture::Texture(const Context& context, const ferry_texture_desc& description, const ferry_format_info& format)
+Texture::Texture(const Context& context, const ferry_texture_desc& description, const ferry_format_info& facts)
     : desc(without_pointers(description)),
-      block{format.block_width, format.block_height, format.block_bytes},
+      block{facts.block_width, facts.block_height, facts.block_bytes},
       aspects(aspects_of(desc.format)),
-      numeric(numeric_of(format)),
-      filterable(format.filterable != 0),
+      numeric(numeric_of(facts)),
+      filterable(facts.filterable != 0),
+      format(to_vulkan(desc.format)),
       resting(desc.usage == FERRY_USAGE_TARGET ? target_layout() : shader_layout()),
       context_(context) {
     if (context.settings.breadcrumbs != FERRY_BREADCRUMBS_OFF) name = concat("texture \"", description.name, "\"");
@@ -63,10 +66,14 @@ VkImageView Texture::view(const VkImageSubresourceRange& range, VkImageViewType 
     Owned<VkImageView>& known = views_[{static_cast<uint32_t>(type), range.aspectMask, range.baseMipLevel,
                                         range.levelCount, range.baseArrayLayer, range.layerCount}];
     if (known) return known.get();
+    // The application may have added usages that only other formats allow.
+    const VkImageViewUsageCreateInfo own{.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_USAGE_CREATE_INFO,
+                                         .usage = image_usage(desc.usage, desc.format)};
     const VkImageViewCreateInfo info{.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
+                                     .pNext = desc.native_usage != 0 ? &own : nullptr,
                                      .image = image,
                                      .viewType = type,
-                                     .format = to_vulkan(desc.format),
+                                     .format = format,
                                      .subresourceRange = range};
     known = context_.create(context_.fn.CreateImageView, context_.fn.DestroyImageView, info, "vkCreateImageView");
     return known.get();
@@ -101,7 +108,12 @@ VkImageMemoryBarrier Texture::transition(const VkImageSubresourceRange& range, V
 
 void Texture::add_transitions(Range subresources, VkImageLayout from, VkImageLayout to,
                               std::vector<VkImageMemoryBarrier>& barriers) const {
-    while (from != to && !subresources.empty()) {
+    if (from != to) add_barriers(subresources, from, to, barriers);
+}
+
+void Texture::add_barriers(Range subresources, VkImageLayout from, VkImageLayout to,
+                           std::vector<VkImageMemoryBarrier>& barriers) const {
+    while (!subresources.empty()) {
         const auto mip = static_cast<uint32_t>(subresources.begin / desc.layers);
         const auto layer = static_cast<uint32_t>(subresources.begin % desc.layers);
         const auto left = static_cast<uint32_t>(subresources.size());

@@ -5,11 +5,19 @@
 
 #include "driver/formats.hpp"
 #include "memory/heaps.hpp"
+#include "memory/mapping.hpp"
 #include "policy/texture_pieces.hpp"
 #include "policy/use_map.hpp"
 #include "queue/tracked.hpp"
 
 namespace ferry::vk {
+
+/// What a resource is to the application: some bytes of a VkBuffer, or a VkImage.
+struct Place {
+    bool image = false;
+    uint64_t handle = 0;
+    Range range;
+};
 
 /// A resource's parts are ranges: of a buffer's bytes, or of a texture's subresources. Those are numbered through the
 /// layers of mip 0, then those of mip 1, and so on.
@@ -20,9 +28,14 @@ public:
     Allocation memory;       ///< Has no block if the application allocated it.
     PerLane<uint32_t> visit; ///< Where the lane's open batch keeps its notes on this resource, if it has any.
     bool graphics_only = false;
-    bool drawn_with = false; ///< A command list has used it.
+    bool exclusive = false;          ///< Its parts belong to one queue family at a time, and may change hands.
+    bool drawn_with = false;         ///< A command list has used it.
+    bool loaded_in_bulk = false;     ///< The transfer lane has carried bulk to it.
+    bool one_frame = false;          ///< An arena's page.
+    std::atomic<bool> shared{false}; ///< The application has its Vulkan handle.
 
     [[nodiscard]] virtual Range whole() const = 0;
+    [[nodiscard]] virtual Place place() const = 0;
     [[nodiscard]] const Allocation* heap_memory() const override { return memory.block != nullptr ? &memory : nullptr; }
 
     using Tracked::blocker;
@@ -50,22 +63,25 @@ public:
     bool writes_in_place = false;
     bool reads_in_place = false;
     bool is_upload_source = false; ///< A reservation, or borrowed memory.
+    VkBufferUsageFlags usage = 0;
 
     [[nodiscard]] Range whole() const final { return {0, size}; }
     [[nodiscard]] std::byte* mapped() const { return memory.block->mapped + memory.range.begin; }
-    [[nodiscard]] Range in_block(Range range) const {
-        return Range::sized(memory.range.begin + range.begin, range.size());
+    [[nodiscard]] Place place() const final { return {false, handle_bits(handle), Range::sized(base, size)}; }
+    [[nodiscard]] virtual Mapping mapping() const {
+        return {mapped(), memory.block->flags, memory.block->memory.get(), memory.range.begin, memory.block->size};
     }
 };
 
 class Texture : public Resource {
 public:
-    Texture(const Context& context, const ferry_texture_desc& description, const ferry_format_info& format);
+    Texture(const Context& context, const ferry_texture_desc& description, const ferry_format_info& facts);
 
     /// A view of some mips and layers, made on first use.
     VkImageView view(const VkImageSubresourceRange& range, VkImageViewType type);
 
     [[nodiscard]] Range whole() const final { return {0, uint64_t{desc.mips} * desc.layers}; }
+    [[nodiscard]] Place place() const final { return {true, handle_bits(image), {0, 1}}; }
     [[nodiscard]] Range part(uint32_t mip, uint32_t layer, uint32_t layers) const {
         return Range::sized(uint64_t{mip} * desc.layers + layer, layers);
     }
@@ -82,10 +98,15 @@ public:
     [[nodiscard]] TexelBlock block_of(const ferry_region& region) const {
         return region.stencil != 0 ? TexelBlock{} : block;
     }
+    /// What the offset of its texels in a VkBuffer must be a multiple of.
+    [[nodiscard]] uint32_t offset_unit() const { return aspects == VK_IMAGE_ASPECT_COLOR_BIT ? block.bytes : 4; }
     [[nodiscard]] VkImageLayout shader_layout() const;
     [[nodiscard]] VkImageLayout target_layout() const;
     [[nodiscard]] VkImageMemoryBarrier transition(const VkImageSubresourceRange& range, VkImageLayout from,
                                                   VkImageLayout to) const;
+    void add_barriers(Range subresources, VkImageLayout from, VkImageLayout to,
+                      std::vector<VkImageMemoryBarrier>& barriers) const;
+    /// The same, unless the layouts are equal.
     void add_transitions(Range subresources, VkImageLayout from, VkImageLayout to,
                          std::vector<VkImageMemoryBarrier>& barriers) const;
     /// For a copy to or from the buffer at `offset`, where the texels lie as the region's pitches say.
@@ -96,6 +117,8 @@ public:
     const VkImageAspectFlags aspects;
     const Numeric numeric;
     const bool filterable;
+    VkFormat format;
+    VkImageUsageFlags usage = 0;
     VkImage image = VK_NULL_HANDLE;
     /// Its layout between batches and lists. Because that never changes, a list can be recorded without knowing what
     /// will run before it.

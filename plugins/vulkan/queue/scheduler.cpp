@@ -14,6 +14,10 @@ Clock::time_point deadline_after(uint64_t timeout_ns) {
 
 // How many of the graphics lane's submissions make up "the last few frames".
 constexpr uint64_t kRecentSubmissions = 64;
+// The application's semaphores and fences may be gone once the lock is dropped, so they are polled and not waited on.
+constexpr auto kForeignPollInterval = std::chrono::microseconds(200);
+// Fences that are reset before they are seen, and never used again, would otherwise pile up for good.
+constexpr uint64_t kMostUnseenFences = 256;
 
 } // namespace
 
@@ -37,13 +41,22 @@ Scheduler::~Scheduler() {
     try {
         Lock held = lock_even_if_lost();
         outbox_.stop(held.held_);
-        if (!lost_) send(held, everything(), Outbox::Leave::Never);
+        if (!lost_) {
+            start(everything());
+            ownership_.take_home(UINT64_MAX);
+            send(held, everything(), Outbox::Leave::Never);
+        }
     } catch (const std::exception& error) {
         host->log(context_.settings.log_target, FERRY_LOG_DEBUG, error.what());
     }
     // Only our own timelines are waited for: on an adopted device, the queues also carry the application's work.
     for (const LaneId id : kLanes) {
         if (lanes_[id]) drain({id, UINT64_MAX});
+    }
+    try {
+        lane(LaneId::Graphics).outwait_foreign_work();
+    } catch (const std::exception& error) {
+        host->log(context_.settings.log_target, FERRY_LOG_DEBUG, error.what());
     }
     for (std::optional<Lane>& current : lanes_.values) {
         while (current && current->completed() <= current->sealed()) empty(current->complete_oldest());
@@ -54,7 +67,7 @@ void Scheduler::drain(Ticket ticket) noexcept {
     try {
         Lock held = lock_even_if_lost();
         if (ticket.value <= lane(ticket.lane).sealed()) outbox_.send(held.held_, ticket, Outbox::Leave::Never);
-        const uint64_t value = std::min(ticket.value, lane(ticket.lane).sent());
+        const uint64_t value = std::min(ticket.value, lane(ticket.lane).own_sent());
         held.unlock();
         while (!lane(ticket.lane).wait(value, UINT64_MAX)) continue;
     } catch (const std::exception& error) {
@@ -109,12 +122,21 @@ void Scheduler::empty(Submission& submission) {
     submission.garbage.clear();
 }
 
+const Ownership::Homecoming* Scheduler::holdup(Ticket ticket) {
+    const Ownership::Homecoming* const first = ticket.lane == LaneId::Transfer ? ownership_.holdup() : nullptr;
+    return first != nullptr && first->released_by <= ticket.value ? first : nullptr;
+}
+
 void Scheduler::collect() {
     if (lost_) return;
     Work completed;
     for (const LaneId id : {LaneId::Transfer, LaneId::Graphics}) {
         if (!lanes_[id]) continue;
         completed[id] = lane(id).poll();
+        if (id == LaneId::Transfer) {
+            ownership_.take_home(completed[id]);
+            if (const auto* waiting = holdup(completed.on(id))) completed[id] = waiting->released_by - 1;
+        }
         while (lane(id).completed() < completed[id]) empty(lane(id).complete_oldest());
         trail_.finish(completed.on(id));
     }
@@ -168,16 +190,50 @@ void Scheduler::give_up(Frame before, LaneSpares& dropped) {
 
 void Scheduler::order(LaneId id, Ticket ticket) {
     if (ticket.lane == id || !pending(ticket)) return;
+    ticket = lane(ticket.lane).signal_for(ticket.value);
     if (ticket.value > lane(ticket.lane).sealed()) seal(ticket.lane);
     // What the open batch already holds does not need this wait, and must not be held up by it.
     if (ticket.value > lane(id).awaited() && !lane(id).batch().empty()) seal(id);
     lane(id).await(lane(ticket.lane), ticket.value);
+    if (id == LaneId::Graphics) ownership_.take_home(ticket.value);
 }
 
-Ticket Scheduler::mark(LaneId id, const PartUse& use) {
-    const Ticket ticket = lane(id).issue();
-    const uint64_t completed = lane(id).completed();
-    const bool remembered = id == LaneId::Graphics && use.access == Access::Read;
+void Scheduler::order(LaneId id, const PartUse& use) {
+    if (id == LaneId::Transfer && use.resource->exclusive) return send_away(use);
+    if (id == LaneId::Transfer && lane(id).heavy()) seal(id);
+    hand_back(use);
+    order(id, blocker(other(id), use));
+}
+
+// A submission that writes such a part is sealed only here, when it is known whether the next one goes on with it.
+void Scheduler::send_away(const PartUse& use) {
+    const std::vector<Range> missing = ownership_.keep_away(use);
+    if (lane(LaneId::Transfer).heavy()) seal(LaneId::Transfer);
+    for (const Range piece : missing) {
+        const PartUse returning{use.resource, piece, Access::Write};
+        if (const Ticket earlier = blocker(LaneId::Transfer, returning); pending(earlier)) {
+            order(LaneId::Graphics, earlier);
+            mark(LaneId::Graphics, returning);
+        }
+    }
+    for (const Range piece : missing) ownership_.release_at_home(*use.resource, piece);
+    order(LaneId::Transfer, blocker(LaneId::Graphics, use));
+    for (const Range piece : missing) ownership_.acquire_away(*use.resource, piece);
+}
+
+Ticket Scheduler::add(const ForeignSubmit& submit) {
+    Lane& graphics = lane(LaneId::Graphics);
+    collect();
+    const bool piled_up =
+        graphics.sealed() - std::max(graphics.own_sealed(), graphics.completed()) >= kMostUnseenFences;
+    if (piled_up && submit.fence != VK_NULL_HANDLE) graphics.issue();
+    while (graphics.issued() != graphics.sealed()) seal(LaneId::Graphics);
+    return graphics.add(submit);
+}
+
+Ticket Scheduler::mark(Ticket ticket, const PartUse& use) {
+    const uint64_t completed = lane(ticket.lane).completed();
+    const bool remembered = ticket.lane == LaneId::Graphics && use.access == Access::Read;
     use.resource->mark(ticket, use.access, use.part,
                        completed - (remembered ? std::min(completed, kRecentSubmissions) : 0));
     return ticket;
@@ -197,6 +253,7 @@ void Scheduler::seal(LaneId id, const Passenger& passenger) {
     Lane& target = lane(id);
     if (target.issued() == target.sealed()) return;
     try {
+        if (id == LaneId::Transfer) ownership_.record_releases();
         target.seal(passenger);
     } catch (const std::exception& error) {
         note_failure({id, target.issued()}, error);
@@ -215,6 +272,8 @@ void Scheduler::start(const Work& work) {
         }
         check_alive();
         if (ticket.value > lane(id).sealed()) seal(id);
+        const auto* waiting = holdup(ticket);
+        if (waiting != nullptr && waiting->acquired_by > lane(LaneId::Graphics).sealed()) seal(LaneId::Graphics);
     }
 }
 
@@ -250,23 +309,39 @@ Work Scheduler::work_of(ferry_plugin_fence fence) {
 Ticket Scheduler::merge(const Work& work) {
     const Ticket graphics = work.on(LaneId::Graphics);
     const Ticket transfer = work.on(LaneId::Transfer);
-    if (!pending(transfer)) return graphics;
-    if (!pending(graphics)) return transfer;
+    if (!pending(transfer)) {
+        if (pending(graphics)) return lane(LaneId::Graphics).signal_for(graphics.value);
+        return {LaneId::Graphics, std::min(graphics.value, lane(LaneId::Graphics).own_completed())};
+    }
+    start(transfer);
+    const bool acquires = ownership_.returning_by(transfer.value) || holdup(transfer) != nullptr;
+    if (!pending(graphics) && !acquires) return transfer;
     // On the transfer lane the wait cannot hold up a frame, but there it must not land behind later bulk.
-    const LaneId waiter = transfer.value == lane(LaneId::Transfer).issued() ? LaneId::Transfer : LaneId::Graphics;
+    const bool last = transfer.value == lane(LaneId::Transfer).issued();
+    const LaneId waiter = last && !acquires ? LaneId::Transfer : LaneId::Graphics;
     order(waiter, work.on(other(waiter)));
     return lane(waiter).issue();
 }
 
+void Scheduler::make_visible(Ticket ticket) {
+    if (lane(ticket.lane).needs_signal(ticket.value)) start(lane(ticket.lane).issue());
+    start(ticket);
+}
+
 void Scheduler::wait_slice(Lock& lock, Ticket ticket, std::chrono::nanoseconds most) {
     most = std::min(most, kSlice);
+    make_visible(ticket);
+    const auto* waiting = holdup(ticket);
+    const Ticket next = waiting != nullptr ? Ticket{LaneId::Graphics, waiting->acquired_by} : ticket;
     if (outbox_.has_work()) {
         outbox_.send_soon(lock.held_);
-    } else if (ticket.value > lane(ticket.lane).sent()) {
+    } else if (next.value > lane(next.lane).sent()) {
         outbox_.await_progress(lock.held_, most);
-    } else {
+    } else if (!done(next) && lane(next.lane).submission(next.value).foreign) {
+        outbox_.await_progress(lock.held_, std::min<std::chrono::nanoseconds>(most, kForeignPollInterval));
+    } else if (!done(next)) {
         lock.unlock();
-        static_cast<void>(lane(ticket.lane).wait(ticket.value, static_cast<uint64_t>(most.count())));
+        static_cast<void>(lane(next.lane).wait(next.value, static_cast<uint64_t>(most.count())));
         lock.lock();
     }
     collect();
@@ -282,6 +357,7 @@ bool Scheduler::wait(Lock& lock, const Work& work, uint64_t timeout_ns) {
     }
     for (const LaneId id : kLanes) {
         for (bool counted = false; pending(work.on(id)); counted = true) {
+            make_visible(work.on(id));
             if (deadline == Clock::time_point::min()) return false;
             const std::chrono::nanoseconds left = deadline - Clock::now();
             if (left.count() <= 0) return false;

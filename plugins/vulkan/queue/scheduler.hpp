@@ -3,7 +3,7 @@
 #include "policy/pacer.hpp"
 #include "queue/breadcrumb_trail.hpp"
 #include "queue/joins.hpp"
-#include "queue/outbox.hpp"
+#include "queue/ownership.hpp"
 
 namespace ferry::vk {
 
@@ -90,6 +90,7 @@ public:
     // These need the lock. Those that take it as an argument may drop it for a while.
 
     Lane& lane(LaneId id) { return *lanes_[id]; }
+    Ownership& ownership() { return ownership_; }
     BreadcrumbTrail& trail() { return trail_; }
     Pacer& pacer() { return pacer_; } ///< Of the graphics lane.
     /// Polls the queues, and recycles.
@@ -108,8 +109,17 @@ public:
 
     /// Makes what is added to the lane next wait, on the GPU, for `ticket`.
     void order(LaneId id, Ticket ticket);
-    void order(LaneId id, const PartUse& use) { order(id, blocker(other(id), use)); }
-    Ticket mark(LaneId id, const PartUse& use);
+    /// The same for the other lane's work on that part. An exclusive resource's part changes hands too, and on the
+    /// transfer lane, which may only write it, it stays until `hand_back`.
+    void order(LaneId id, const PartUse& use);
+    void hand_back(const PartUse& use) {
+        if (use.resource->exclusive) ownership_.hand_back(use);
+    }
+    Ticket mark(LaneId id, const PartUse& use) { return mark(lane(id).issue(), use); }
+    /// The ticket is no earlier than the resource's last use on its lane.
+    Ticket mark(Ticket ticket, const PartUse& use);
+    /// Gives a submit of the application's its place on the graphics lane.
+    Ticket add(const ForeignSubmit& submit);
     /// Keeps an object that has no parts alive for the lane's open submission.
     Ticket keep(LaneId id, Tracked& object);
     /// Seals the lane's open submission if `bytes` more make it heavy enough.
@@ -139,7 +149,7 @@ public:
     ferry_plugin_fence fence_for(const Work& work);
     /// Fails for a fence that was never issued.
     Work work_of(ferry_plugin_fence fence);
-    /// One ticket for all of the work, for which one lane waits for the other if it has to.
+    /// One ticket for all of the work that the lane's timeline will signal. One lane waits for the other if it has to.
     Ticket merge(const Work& work);
 
     /// Returns whether the work finished in time.
@@ -156,10 +166,16 @@ private:
     void lose_locked(const std::string& reason, bool driver_lost);
     void note_failure(Ticket ticket, const std::exception& error);
     void empty(Submission& submission);
+    void send_away(const PartUse& use);
+    /// Makes sure that a wait for the unfinished work will see it end.
+    void make_visible(Ticket ticket);
+    /// What keeps a transfer that has run from being done, if anything.
+    const Ownership::Homecoming* holdup(Ticket ticket);
 
     const Context& context_;
     StagingRing& staging_;
     Lanes lanes_;
+    Ownership ownership_{context_, lanes_};
     BreadcrumbTrail trail_;
     Joins joins_;
     Pacer pacer_;

@@ -42,6 +42,38 @@ TransferBatch::Step& TransferBatch::step(StepIndex index) {
     return steps_[place];
 }
 
+void TransferBatch::follow_everything() {
+    follows_everything_ = !empty();
+    require_barrier();
+}
+
+// A texture changes hands at rest, so the two halves name no change of layout.
+void TransferBatch::add(Handovers& handovers, const Handover& handover) {
+    require_barrier();
+    const auto& [resource, part, from, to] = handover;
+    if (const Place place = resource->place(); !place.image) {
+        handovers.buffers.push_back({VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER, nullptr, VK_ACCESS_MEMORY_WRITE_BIT,
+                                     VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT, from, to,
+                                     handle_from<VkBuffer>(place.handle), place.range.begin + part.begin, part.size()});
+        return;
+    }
+    const auto& texture = static_cast<const Texture&>(*resource);
+    const size_t first = handovers.images.size();
+    texture.add_barriers(part, texture.resting, texture.resting, handovers.images);
+    for (VkImageMemoryBarrier& barrier : std::span(handovers.images).subspan(first)) {
+        barrier.srcQueueFamilyIndex = from;
+        barrier.dstQueueFamilyIndex = to;
+    }
+}
+
+bool TransferBatch::Handovers::record(const CommandBuffer& commands) {
+    if (images.empty() && buffers.empty()) return false;
+    commands.barrier(Audience::Gpu, images, buffers);
+    images.clear();
+    buffers.clear();
+    return true;
+}
+
 uint32_t TransferBatch::visit(Buffer& buffer) {
     uint32_t& index = buffer.visit[lane_];
     if (index >= buffers_.size() || buffers_[index].buffer != &buffer) {
@@ -211,10 +243,13 @@ void TransferBatch::record_writes(const Context& context, const CommandBuffer& c
 }
 
 void TransferBatch::record(const Context& context, const CommandBuffer& commands) {
+    const bool acquired = acquires_.record(commands);
+    const bool leads = std::exchange(follows_everything_, false) && !acquired;
     for (size_t index = 0; index < step_count_; ++index) {
         Step& current = steps_[index];
         // Every earlier batch and list ended in a barrier, so the first step needs one only to change layouts.
-        if (index != 0 || !current.transitions.empty()) commands.barrier(Audience::Copies, current.transitions);
+        if (index != 0 || leads || !current.transitions.empty())
+            commands.barrier(Audience::Copies, current.transitions);
         for (const Fill& fill : current.fills) {
             context.fn.CmdFillBuffer(commands.handle(), fill.buffer, fill.range.begin, fill.range.size(), 0);
         }
@@ -233,6 +268,7 @@ void TransferBatch::record(const Context& context, const CommandBuffer& commands
             seen.texture->add_transitions(range, stop.layout, seen.texture->resting, to_resting_);
     }
     commands.barrier(Audience::GpuAndHost, to_resting_);
+    releases_.record(commands);
     step_count_ = 0;
     buffers_.clear();
     texture_count_ = 0;

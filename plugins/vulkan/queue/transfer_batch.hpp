@@ -5,6 +5,14 @@
 
 namespace ferry::vk {
 
+/// One half of a change of owner, between two queue families.
+struct Handover {
+    Resource* resource;
+    Range part;
+    uint32_t from;
+    uint32_t to;
+};
+
 /// The copies that wait for one submit.
 ///
 /// Each goes into the earliest step that comes after everything it conflicts with, and one barrier separates two steps.
@@ -23,6 +31,11 @@ public:
     void settle(Texture& texture, Range part);
     /// Has the batch end in its barrier even if it copies nothing.
     void require_barrier() { step(0); }
+    /// Has it come after all that is on its queue, whatever that work ends in.
+    void follow_everything();
+    /// These go before all of its copies, and after them.
+    void acquire(const Handover& handover) { add(acquires_, handover); }
+    void release(const Handover& handover) { add(releases_, handover); }
 
     [[nodiscard]] bool empty() const { return step_count_ == 0; }
     /// Records everything, ending in a barrier for all later work and for the host, and empties the batch.
@@ -79,7 +92,16 @@ private:
         uint32_t previous;
     };
 
+    struct Handovers {
+        std::vector<VkImageMemoryBarrier> images;
+        std::vector<VkBufferMemoryBarrier> buffers;
+
+        /// Returns whether there were any, and forgets them.
+        bool record(const CommandBuffer& commands);
+    };
+
     Step& step(StepIndex index);
+    void add(Handovers& handovers, const Handover& handover);
     uint32_t visit(Buffer& buffer);
     uint32_t visit(Texture& texture, Range part);
     [[nodiscard]] bool overlaps_a_write(const TextureVisit& visit, StepIndex at, const ferry_region& region) const;
@@ -99,6 +121,9 @@ private:
     WriteMerger merger_;
     std::vector<VkBufferCopy> regions_;
     std::vector<VkImageMemoryBarrier> to_resting_;
+    Handovers acquires_;
+    Handovers releases_;
+    bool follows_everything_ = false;
 };
 
 } // namespace ferry::vk

@@ -26,8 +26,8 @@ HazardTracker::Entry& HazardTracker::entry(Resource& resource) {
     return known;
 }
 
-void HazardTracker::touch(Entry& known, Access access, Range part, bool changes_layout) {
-    const Touch made{static_cast<uint32_t>(&known - entries_.data()), access, changes_layout, part};
+void HazardTracker::touch(Entry& known, Access access, Range part) {
+    const Touch made{static_cast<uint32_t>(&known - entries_.data()), access, part};
     if (part.empty() || (touches_.size() > step_begin_ && touches_.back() == made)) return;
     conflict_ = conflict_ || known.written.latest(part) == epoch_ ||
                 (access == Access::Write && known.read.latest(part) == epoch_);
@@ -35,7 +35,7 @@ void HazardTracker::touch(Entry& known, Access access, Range part, bool changes_
 }
 
 void HazardTracker::use(Buffer& buffer, Access access, Range range) {
-    touch(entry(buffer), access, range, false);
+    touch(entry(buffer), access, range);
 }
 
 void HazardTracker::use(Texture& texture, Access access, const VkImageSubresourceRange& range, VkImageLayout layout) {
@@ -46,13 +46,12 @@ void HazardTracker::use(Texture& texture, Access access, const VkImageSubresourc
         known.layouts.cover(part, texture.resting, [&](Range piece, VkImageLayout current) {
             texture.add_transitions(piece, current, layout, transitions_);
         });
-        const bool changes = transitions_.size() != before;
-        if (changes) {
+        if (transitions_.size() != before) {
             known.layouts.assign(part, layout);
             // To the other queue that is a write. It belongs to the epoch that its own barrier ends.
             known.written.add(part, epoch_);
         }
-        touch(known, access, part, changes);
+        touch(known, access, part);
     });
 }
 
@@ -86,8 +85,10 @@ void HazardTracker::schedule(Scheduler& scheduler) const {
     // All the ordering comes first, because it may seal the open batch, and the marks must name the batch after that.
     Work needed;
     for (const Touch& made : touches_) {
-        const Access access = made.changes_layout ? Access::Write : made.access;
-        needed.add(scheduler.blocker(LaneId::Transfer, {entries_[made.entry].resource, made.part, access}));
+        // A change of layout needs no more than this, since the transfer lane counts every use of a texture as a write.
+        const PartUse use{entries_[made.entry].resource, made.part, made.access};
+        scheduler.hand_back(use);
+        needed.add(scheduler.blocker(LaneId::Transfer, use));
     }
     scheduler.order(kLane, needed.on(LaneId::Transfer));
 

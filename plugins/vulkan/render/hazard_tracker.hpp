@@ -41,14 +41,13 @@ private:
     struct Touch {
         uint32_t entry;
         Access access;
-        bool changes_layout;
         Range part;
 
         bool operator==(const Touch&) const = default;
     };
 
     Entry& entry(Resource& resource);
-    void touch(Entry& known, Access access, Range part, bool changes_layout);
+    void touch(Entry& known, Access access, Range part);
 
     std::pmr::unsynchronized_pool_resource nodes_;
     std::pmr::unordered_map<Resource*, uint32_t> index_{&nodes_};

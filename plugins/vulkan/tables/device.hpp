@@ -22,8 +22,9 @@ struct ferry_plugin_device {
         context, clock, heaps,     blocks,
         slabs,   ring,  scheduler, [this](ferry::vk::Frame before) { recorders.give_up(before); }};
     ferry::vk::Stager stager{context, scheduler, ring, keeper};
-    ferry::vk::ResourceMaker maker{context, heaps, blocks, slabs, scheduler, stager, keeper};
-    ferry::vk::Transfers transfers{context, scheduler, ring, stager};
+    ferry::vk::Sharing sharing{scheduler};
+    ferry::vk::ResourceMaker maker{context, heaps, blocks, slabs, scheduler, sharing, stager, keeper};
+    ferry::vk::Transfers transfers{context, scheduler, sharing, ring, stager};
     /// The latest work that a wait has found done. Guarded by the scheduler's lock.
     ferry::vk::Work waited_for;
     /// Last, so that it is destroyed first: it waits for the GPU, then returns its garbage to the parts above.
@@ -68,7 +69,7 @@ ferry_plugin_fence hand_over(Device& device, std::unique_ptr<Object> made, Handl
         *handle = reinterpret_cast<Handle*>(&object);
         return fence;
     } catch (...) {
-        device.scheduler.release(object);
+        device.maker.release(object);
         throw;
     }
 }

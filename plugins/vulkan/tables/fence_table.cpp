@@ -58,6 +58,7 @@ ferry_result get_parts_fence(Device* device, const ferry_plugin_part* parts, uin
         for (uint32_t index = 0; index < count; ++index) {
             for_each_part(element(parts, index), [&](Resource& resource, Range part) {
                 const PartUse use{&resource, part, writes != 0 ? Access::Write : Access::Read};
+                device->scheduler.hand_back(use);
                 for (const LaneId id : kLanes) work.add(device->scheduler.blocker(id, use));
             });
         }

@@ -10,6 +10,10 @@ Urgency urgency_of(uint32_t flags) {
     return has_all(flags, FERRY_PLUGIN_PACED) ? Urgency::PacedBackground : Urgency::Background;
 }
 
+WriteTerms terms_of(uint32_t flags) {
+    return {urgency_of(flags), has_all(flags, FERRY_PLUGIN_UNREAD), has_all(flags, FERRY_PLUGIN_MORE)};
+}
+
 Access map_access(uint32_t access) {
     return has_all(access, FERRY_MAP_WRITE) ? Access::Write : Access::Read;
 }
@@ -31,10 +35,10 @@ void buffer_destroy(Device* device, ferry_plugin_buffer* buffer) {
                                          uint64_t size, uint32_t flags, ferry_plugin_fence* fence) {
     const CancellationPutOff until_return;
     return guarded(device, [&] {
-        *fence = device->transfers
-                     .write(unwrap(buffer), Range::sized(offset, size), static_cast<const std::byte*>(data),
-                            urgency_of(flags))
-                     .fence();
+        *fence =
+            device->transfers
+                .write(unwrap(buffer), Range::sized(offset, size), static_cast<const std::byte*>(data), terms_of(flags))
+                .fence();
     });
 }
 
@@ -82,20 +86,47 @@ ferry_result texture_create(Device* device, const ferry_texture_desc* desc, cons
 }
 
 void texture_destroy(Device* device, ferry_plugin_texture* texture) {
-    guarded(device, [&] { device->scheduler.release(unwrap(texture), unwrap(texture).size); });
+    guarded(device, [&] { device->maker.release(unwrap(texture)); });
 }
 
 ferry_result texture_write(Device* device, ferry_plugin_texture* texture, const ferry_region* region, const void* data,
                            uint32_t flags, ferry_plugin_fence* fence) {
     return guarded(device, [&] {
-        *fence =
-            device->transfers.write(unwrap(texture), *region, static_cast<const std::byte*>(data), urgency_of(flags))
-                .fence();
+        *fence = device->transfers.write(unwrap(texture), *region, static_cast<const std::byte*>(data), terms_of(flags))
+                     .fence();
     });
 }
 
+// A buffer of Ferry's lies anywhere in its VkBuffer that suits blocks of up to 16 bytes, in powers of two. Other blocks
+// go by way of one that has room to move them.
+Ticket copy_by_detour(Device& device, const ferry_plugin_copy& copy) {
+    const bool uploads = copy.src_buffer != nullptr;
+    const uint32_t unit = unwrap(uploads ? copy.dst_texture : copy.src_texture).offset_unit();
+    ferry_plugin_buffer* handle = nullptr;
+    hand_over(device.maker.buffer({FERRY_INIT(ferry_buffer_desc), .size = copy.size + unit, .name = "detour",
+                                   .flags = uint32_t{FERRY_NO_WAIT} | FERRY_PLUGIN_MAY_SPILL}),
+              &handle);
+    const auto release = [&device](Buffer* buffer) { guarded(&device, [&] { device.maker.release(*buffer); }); };
+    const std::unique_ptr<Buffer, decltype(release)> detour(&unwrap(handle), release);
+    detour->graphics_only = true;
+    const uint64_t offset = unit - detour->base % unit;
+
+    ferry_plugin_copy texels = copy;
+    ferry_plugin_buffer* const given = std::exchange(uploads ? texels.src_buffer : texels.dst_buffer, handle);
+    const uint64_t given_offset = std::exchange(uploads ? texels.src_offset : texels.dst_offset, offset);
+    // The way back needs this too, to keep the bytes between the rows.
+    device.transfers.copy({FERRY_INIT(ferry_plugin_copy), .src_buffer = given, .src_offset = given_offset,
+                           .dst_buffer = handle, .dst_offset = offset, .size = copy.size});
+    const Ticket ticket = device.transfers.copy(texels);
+    if (uploads) return ticket;
+    return device.transfers.copy({FERRY_INIT(ferry_plugin_copy), .src_buffer = handle, .src_offset = offset,
+                                  .dst_buffer = given, .dst_offset = given_offset, .size = copy.size});
+}
+
 ferry_result copy_resources(Device* device, const ferry_plugin_copy* copy, ferry_plugin_fence* fence) {
-    return guarded(device, [&] { *fence = device->transfers.copy(*copy).fence(); });
+    return guarded(device, [&] {
+        *fence = (is_misaligned(*copy) ? copy_by_detour(*device, *copy) : device->transfers.copy(*copy)).fence();
+    });
 }
 
 void trim(Device* device) {

@@ -1,5 +1,5 @@
 // The `vulkan` interface.
-#include "tables/device.hpp"
+#include "tables/submit_slots.hpp"
 
 namespace ferry::vk {
 namespace {
@@ -44,20 +44,40 @@ void get_device(Device* device, ferry_vulkan_device* out) {
     ferry_plugin_fill(out, &vulkan);
 }
 
-ferry_plugin_fence work_on(Device& device, const Resource& resource) {
+/// Notes that the application has the resource's handle, and gives a fence for the work on it.
+ferry_plugin_fence hand_out(Device& device, Resource& resource) {
     const Scheduler::Lock lock = device.scheduler.lock();
+    device.sharing.share(resource);
+    device.scheduler.hand_back({&resource, resource.whole(), Access::Write});
     Work work;
     for (const LaneId id : kLanes) work.add(resource.last_use(id));
     return device.scheduler.fence_for(work);
 }
 
-ferry_result get_buffer(Device* device, ferry_plugin_buffer* buffer, ferry_vulkan_buffer* out,
+ferry_vulkan_sharing sharing_of(const Context& context, const Resource& resource) {
+    if (resource.graphics_only || !context.has_two_families()) return FERRY_VULKAN_GRAPHICS_ONLY;
+    return resource.exclusive ? FERRY_VULKAN_EXCLUSIVE : FERRY_VULKAN_CONCURRENT;
+}
+
+VkDeviceAddress address_of(const Context& context, const Buffer& buffer) {
+    if (context.enabled.bufferDeviceAddress == VK_FALSE ||
+        !has_all(buffer.usage, VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT))
+        return 0;
+    const VkBufferDeviceAddressInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO,
+                                         .buffer = buffer.handle};
+    return context.fn.GetBufferDeviceAddress(context.device, &info) + buffer.base;
+}
+
+ferry_result get_buffer(Device* device, ferry_plugin_buffer* handle, ferry_vulkan_buffer* out,
                         ferry_plugin_fence* fence) {
     return guarded(device, [&] {
-        const ferry_vulkan_buffer vulkan{FERRY_INIT(ferry_vulkan_buffer), .buffer = handle_bits(unwrap(buffer).handle),
-                                         .offset = unwrap(buffer).base};
+        Buffer& buffer = unwrap(handle);
+        const ferry_vulkan_buffer vulkan{
+            FERRY_INIT(ferry_vulkan_buffer), .buffer = handle_bits(buffer.handle),
+            .offset = buffer.base,           .address = address_of(device->context, buffer),
+            .usage = buffer.usage,           .sharing = sharing_of(device->context, buffer)};
         ferry_plugin_fill(out, &vulkan);
-        *fence = work_on(*device, unwrap(buffer));
+        *fence = hand_out(*device, buffer);
     });
 }
 
@@ -66,60 +86,14 @@ ferry_result get_image(Device* device, ferry_plugin_texture* handle, ferry_vulka
     return guarded(device, [&] {
         Texture& texture = unwrap(handle);
         device->transfers.settle(texture);
-        const ferry_vulkan_image vulkan{
-            FERRY_INIT(ferry_vulkan_image), .format = static_cast<uint32_t>(to_vulkan(texture.desc.format)),
-            .image = handle_bits(texture.image), .layout = static_cast<uint32_t>(texture.resting)};
+        const ferry_vulkan_image vulkan{FERRY_INIT(ferry_vulkan_image),
+                                        .format = static_cast<uint32_t>(texture.format),
+                                        .image = handle_bits(texture.image),
+                                        .layout = static_cast<uint32_t>(texture.resting),
+                                        .usage = texture.usage,
+                                        .sharing = sharing_of(device->context, texture)};
         ferry_plugin_fill(out, &vulkan);
-        *fence = work_on(*device, texture);
-    });
-}
-
-ferry_result get_semaphore(Device* device, ferry_plugin_fence fence, uint64_t* semaphore, uint64_t* value) {
-    return guarded(device, [&] {
-        Scheduler& scheduler = device->scheduler;
-        Scheduler::Lock lock = scheduler.lock();
-        const Ticket ticket = scheduler.merge(scheduler.work_of(fence));
-        // The application's submit must not get onto the queue ahead of the work that it waits for.
-        scheduler.send(lock, ticket, Outbox::Leave::Never);
-        *semaphore = handle_bits(scheduler.lane(ticket.lane).timeline());
-        *value = ticket.value;
-        lock.unlock();
-        device->keeper.beat(Beat::Semaphore);
-    });
-}
-
-// The application's work becomes a wait in the graphics lane, and its resources count as used by that lane's next
-// submit.
-ferry_result declare_use(Device* device, const ferry_plugin_vulkan_use* use, ferry_plugin_fence* fence) {
-    return guarded(device, [&] {
-        constexpr LaneId kLane = LaneId::Graphics;
-        const Access access = use->writes != 0 ? Access::Write : Access::Read;
-        Scheduler& scheduler = device->scheduler;
-        Scheduler::Lock lock = scheduler.lock();
-        Lane& lane = scheduler.lane(kLane);
-        // Earlier transfers must not wait for work that comes after them.
-        if (!lane.batch().empty()) scheduler.seal(kLane);
-        lane.await(handle_from<VkSemaphore>(use->semaphore), use->value);
-        if (access == Access::Write) lane.batch().require_barrier();
-        const auto mark = [&](Resource& resource, Range part) {
-            scheduler.mark(kLane, {&resource, part, access});
-            resource.drawn_with = true;
-        };
-        for (ferry_plugin_buffer* handle : std::span(use->buffers, use->buffer_count))
-            mark(unwrap(handle), unwrap(handle).whole());
-        for (ferry_plugin_texture* handle : std::span(use->textures, use->texture_count))
-            mark(unwrap(handle), unwrap(handle).whole());
-        const uint32_t part_count = FERRY_HAS_FIELD(use, ferry_plugin_vulkan_use, part_count) ? use->part_count : 0;
-        for (uint32_t index = 0; index < part_count; ++index) for_each_part(element(use->parts, index), mark);
-        const Ticket ticket = lane.issue();
-        scheduler.trail().drop(
-            ticket, [] { return std::string("the application's own work"); },
-            [&] { return concat(", to semaphore value ", use->value); });
-        scheduler.pacer().note_frame(std::chrono::steady_clock::now());
-        scheduler.send(lock, ticket);
-        *fence = ticket.fence();
-        lock.unlock();
-        device->keeper.beat(Beat::Declaration);
+        *fence = hand_out(*device, texture);
     });
 }
 
@@ -151,6 +125,9 @@ const ferry_vulkan_interface kVulkanTable{FERRY_INIT(ferry_vulkan_interface),
                                           .get_semaphore = get_semaphore,
                                           .declare_use = declare_use,
                                           .wrap_buffer = wrap_buffer,
-                                          .wrap_image = wrap_image};
+                                          .wrap_image = wrap_image,
+                                          .prepare_submit = prepare_submit,
+                                          .declare_submit = declare_submit,
+                                          .get_reader_fence = get_reader_fence};
 
 } // namespace ferry::vk

@@ -6,7 +6,7 @@ namespace {
 // Suits every vertex format and texel block, and lets a fill round its size up to whole words.
 constexpr uint64_t kLeastAlignment = 16;
 
-void place(Buffer& buffer, const Allocation& memory) {
+void put_in(Buffer& buffer, const Allocation& memory) {
     buffer.memory = memory;
     buffer.handle = memory.block->buffer.get();
     buffer.base = memory.range.begin;
@@ -16,7 +16,7 @@ void place(Buffer& buffer, const Allocation& memory) {
 class CellBuffer final : public Buffer {
 public:
     CellBuffer(SlabPool& slabs, const SlabPool::Cell& cell) : slabs_(slabs), slab_(cell.slab) {
-        place(*this, cell.allocation);
+        put_in(*this, cell.allocation);
     }
 
     static void* operator new(size_t /*size*/, SlabPool::Record* record) { return record; }
@@ -53,7 +53,7 @@ public:
         records.pool.give_back(buffer);
     }
 
-    Owned<VkBuffer> named; ///< With debug names, each buffer has a VkBuffer of its own to carry the name.
+    Owned<VkBuffer> named; ///< A VkBuffer of its own, to carry a debug name or native bits.
 
 private:
     BlockPool& blocks_;
@@ -98,6 +98,7 @@ uint64_t ResourceMaker::alignment_for(uint32_t usage) const {
 
 void ResourceMaker::describe(Buffer& buffer, const ferry_buffer_desc& desc) const {
     buffer.size = desc.size;
+    buffer.usage |= heaps_.buffer_usage();
     if (context_.settings.breadcrumbs != FERRY_BREADCRUMBS_OFF) buffer.name = concat("buffer \"", desc.name, "\"");
 }
 
@@ -111,7 +112,8 @@ MemoryKeeper::Wish ResourceMaker::wish_for(Purpose purpose, uint32_t flags) {
 }
 
 std::unique_ptr<Buffer> ResourceMaker::allocate(const ferry_buffer_desc& desc, Purpose purpose) {
-    const bool named = context_.settings.debug_names;
+    const NativeBits more = native_bits(context_, desc);
+    const bool named = context_.settings.debug_names || more.any();
     const uint64_t alignment = alignment_for(desc.usage);
     const MemoryKeeper::Wish wish = wish_for(purpose, desc.flags);
     const bool plain = !named && wish.priority == Priority::Normal;
@@ -124,10 +126,11 @@ std::unique_ptr<Buffer> ResourceMaker::allocate(const ferry_buffer_desc& desc, P
     // Whole cache lines keep threads that fill neighbouring buffers out of each other's way.
     Needs needed{{align_up(desc.size, kCacheLine), std::max<uint64_t>(alignment, kCacheLine), UINT32_MAX}};
     if (!named) {
-        place(*buffer, keeper_.allocate(wish, Contents::Buffers, needed));
+        put_in(*buffer, keeper_.allocate(wish, Contents::Buffers, needed));
         return buffer;
     }
-    buffer->named = heaps_.create_buffer(needed.size);
+    buffer->named = heaps_.create_buffer(needed.size, more);
+    buffer->usage = more.usage;
     buffer->handle = buffer->named.get();
     needed = heaps_.needs_of(buffer->handle);
     needed.alignment = std::max(needed.alignment, kLeastAlignment);
@@ -147,6 +150,7 @@ std::unique_ptr<Buffer> ResourceMaker::buffer(const ferry_buffer_desc& desc) {
     const Block& block = *made->memory.block;
     const Placement& placement = heaps_.placement(purpose);
     made->purpose = purpose;
+    made->one_frame = has_all(desc.flags, FERRY_PLUGIN_ONE_FRAME);
     made->writes_in_place = placement.writes_in_place && block.mapped != nullptr;
     if (made->writes_in_place && has_all(block.flags, kWriteBack)) made->coherent_data = made->mapped();
     made->reads_in_place =
@@ -170,7 +174,7 @@ std::unique_ptr<Buffer> ResourceMaker::import(const ferry_buffer_desc& desc) {
     auto made = std::make_unique<ImportedBuffer>();
     made->pages = heaps_.import(static_cast<const std::byte*>(desc.data) - (address - pages.begin), pages.size());
     if (!made->pages) return nullptr;
-    place(*made, {made->pages.get(), Range::sized(address - pages.begin, desc.size)});
+    put_in(*made, {made->pages.get(), Range::sized(address - pages.begin, desc.size)});
     describe(*made, desc);
     made->is_upload_source = borrowed;
     context_.name_object(VK_OBJECT_TYPE_BUFFER, handle_bits(made->handle), desc.name);
@@ -184,26 +188,14 @@ std::unique_ptr<Buffer> ResourceMaker::reserve(uint64_t size, bool may_wait) {
     made->purpose = Purpose::Staging;
     made->is_upload_source = true;
     Scheduler::Lock lock = scheduler_.lock();
-    place(*made, stager_.acquire(lock, size,
-                                 {.lane = LaneId::Graphics, .total = size, .may_wait = may_wait, .reservation = true}));
-    return made;
-}
-
-std::unique_ptr<Buffer> ResourceMaker::wrap(const ferry_buffer_desc& desc, const ferry_vulkan_buffer& foreign) {
-    scheduler_.check_alive();
-    if (foreign.offset % alignment_for(desc.usage) != 0) {
-        fail(FERRY_ERROR_INVALID_ARGUMENT, "offset ", foreign.offset, " is not a multiple of ",
-             alignment_for(desc.usage));
-    }
-    auto made = std::make_unique<Buffer>();
-    made->handle = handle_from<VkBuffer>(foreign.buffer);
-    made->base = foreign.offset;
-    made->graphics_only = true;
-    describe(*made, desc);
+    put_in(*made,
+           stager_.acquire(lock, size,
+                           {.lane = LaneId::Graphics, .total = size, .may_wait = may_wait, .reservation = true}));
     return made;
 }
 
 void ResourceMaker::release(Buffer& buffer) {
+    if (buffer.shared) unshare(buffer);
     if (buffer.purpose != Purpose::Staging)
         return scheduler_.release(buffer, buffer.is_upload_source ? 0 : buffer.size);
     const Scheduler::Lock lock = scheduler_.lock_even_if_lost();

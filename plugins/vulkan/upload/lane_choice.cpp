@@ -14,12 +14,25 @@ bool Transfers::transfer_lane_can_copy(const Texture& texture, const ferry_regio
     return fits_granularity(region, texture.extent(region.mip), texture.block, transfer_granularity());
 }
 
+bool Transfers::is_owed_to_frames(const PartUse& write, uint64_t size) {
+    if (!write.resource->shared || size >= kBulk) return false;
+    const PartUse after_writers{write.resource, write.part, Access::Read};
+    return !write.resource->loaded_in_bulk || !scheduler_.pending(scheduler_.blocker(LaneId::Transfer, after_writers));
+}
+
 LaneId Transfers::lane_for_upload(const PartUse& write, uint64_t size, Urgency urgency) {
     const Resource& target = *write.resource;
     if (!scheduler_.has_transfer_lane() || target.graphics_only) return LaneId::Graphics;
     const bool background = urgency >= Urgency::Background;
+    if (!background && is_owed_to_frames(write, size)) return LaneId::Graphics;
     // A part that frames are using makes the next frame wait for it on either queue.
     const auto needed_soon = [&] { return !background && scheduler_.in_use_by_frames(target, write.part); };
+    if (target.exclusive) {
+        if (scheduler_.ownership().is_away(write)) return LaneId::Transfer;
+        // A part that is on its way home cannot turn back. A stream waits for it, and a small write joins it there.
+        const bool returning = scheduler_.pending(scheduler_.blocker(LaneId::Transfer, write));
+        if (returning && (background || size < kBulk)) return LaneId::Graphics;
+    }
     if (size >= 8 * kMiB || (size >= (background ? kBulkPiece : kBulk) && !needed_soon())) return LaneId::Transfer;
 
     // Waiting for the transfer queue would hold up every frame, and not just those that use the part.
@@ -28,8 +41,8 @@ LaneId Transfers::lane_for_upload(const PartUse& write, uint64_t size, Urgency u
         return between_frames ? LaneId::Graphics : LaneId::Transfer;
     }
     const Ticket on_transfer = target.last_use(LaneId::Transfer);
-    const bool loading =
-        target.last_use(LaneId::Graphics).value == 0 && (on_transfer.value == 0 || scheduler_.pending(on_transfer));
+    const bool loading = !target.shared && target.last_use(LaneId::Graphics).value == 0 &&
+                         (on_transfer.value == 0 || scheduler_.pending(on_transfer));
     return loading && !scheduler_.pending(scheduler_.lane(LaneId::Transfer).last_bulk()) ? LaneId::Transfer
                                                                                          : LaneId::Graphics;
 }
@@ -44,6 +57,7 @@ LaneId Transfers::lane_for_texels(const PartUse& write, const TexturePieces& pie
 }
 
 void Transfers::keep_clear_of_frames(const PartUse& write, uint64_t size, Urgency urgency) {
+    scheduler_.hand_back(write);
     const Ticket earlier = scheduler_.blocker(LaneId::Transfer, write);
     if (scheduler_.pending(earlier)) {
         scheduler_.start(earlier);
@@ -77,6 +91,12 @@ LaneId Transfers::lane_for_copy(const ferry_plugin_copy& copy, const PartUse& so
     }
     if (copy.src_buffer != nullptr && unwrap(copy.src_buffer).is_upload_source)
         return lane_for_upload(target, copy.size, Urgency::MayWait);
+    // The application's submits do not wait for the transfer queue, and so must not find a layout changed there.
+    if (source.resource->exclusive || target.resource->exclusive ||
+        (copy.src_texture != nullptr && source.resource->shared))
+        return LaneId::Graphics;
+
+    if (is_owed_to_frames(target, copy.size)) return LaneId::Graphics;
 
     const auto waits_on = [&](LaneId lane) {
         return scheduler_.pending(scheduler_.blocker(lane, source)) ||

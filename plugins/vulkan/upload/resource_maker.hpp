@@ -1,5 +1,6 @@
 #pragma once
 
+#include "queue/sharing.hpp"
 #include "upload/stager.hpp"
 
 namespace ferry::vk {
@@ -16,12 +17,13 @@ struct BufferRecords {
 class ResourceMaker {
 public:
     ResourceMaker(const Context& context, Heaps& heaps, BlockPool& blocks, SlabPool& slabs, Scheduler& scheduler,
-                  Stager& stager, MemoryKeeper& keeper)
+                  Sharing& sharing, Stager& stager, MemoryKeeper& keeper)
         : context_(context),
           heaps_(heaps),
           blocks_(blocks),
           slabs_(slabs),
           scheduler_(scheduler),
+          sharing_(sharing),
           stager_(stager),
           keeper_(keeper) {}
 
@@ -35,6 +37,7 @@ public:
                                   const ferry_vulkan_image& foreign, VkImageLayout current);
 
     void release(Buffer& buffer);
+    void release(Texture& texture);
 
 private:
     /// `flags` are those of a creation.
@@ -42,12 +45,15 @@ private:
     [[nodiscard]] uint64_t alignment_for(uint32_t usage) const;
     std::unique_ptr<Buffer> allocate(const ferry_buffer_desc& desc, Purpose purpose);
     void describe(Buffer& buffer, const ferry_buffer_desc& desc) const;
+    void adopt(Resource& resource, ferry_vulkan_sharing sharing, const char* name, bool empty);
+    void unshare(Resource& resource);
 
     const Context& context_;
     Heaps& heaps_;
     BlockPool& blocks_;
     SlabPool& slabs_;
     Scheduler& scheduler_;
+    Sharing& sharing_;
     Stager& stager_;
     MemoryKeeper& keeper_;
     BufferRecords records_;

@@ -5,9 +5,9 @@ namespace {
 
 class BlockTexture final : public Texture {
 public:
-    BlockTexture(const Context& context, const ferry_texture_desc& description, const ferry_format_info& format,
+    BlockTexture(const Context& context, const ferry_texture_desc& description, const ferry_format_info& facts,
                  BlockPool& blocks)
-        : Texture(context, description, format), blocks_(blocks) {}
+        : Texture(context, description, facts), blocks_(blocks) {}
     ~BlockTexture() override {
         destroy_views();
         owned = {};
@@ -54,7 +54,7 @@ void check_support(const Context& context, const ferry_texture_desc& desc, const
         desc.depth > most.maxExtent.depth || desc.layers > most.maxArrayLayers || desc.mips > most.maxMipLevels ||
         !has_all(most.sampleCounts, desc.samples)) {
         fail(FERRY_ERROR_UNSUPPORTED, "the adapter has no ", format.name,
-             " texture of this type, size, usage and sample count");
+             " texture of this type, size, usage, flags and sample count");
     }
 }
 
@@ -63,13 +63,18 @@ void check_support(const Context& context, const ferry_texture_desc& desc, const
 std::unique_ptr<Texture> ResourceMaker::texture(const ferry_texture_desc& desc, const ferry_format_info& format) {
     scheduler_.check_alive();
     VkImageCreateInfo info = image_info(desc);
+    const NativeBits more = native_bits(context_, desc);
+    info.usage |= more.usage;
+    info.flags |= more.flags;
     check_support(context_, desc, format, info);
     auto made = std::make_unique<BlockTexture>(context_, desc, format, blocks_);
     // Sharing an image that the GPU writes can cost its compression, and only a graphics queue may copy depth.
-    made->graphics_only = desc.usage != FERRY_USAGE_SAMPLED || made->aspects != VK_IMAGE_ASPECT_COLOR_BIT;
+    made->graphics_only =
+        info.usage != image_usage(FERRY_USAGE_SAMPLED, desc.format) || made->aspects != VK_IMAGE_ASPECT_COLOR_BIT;
     if (!made->graphics_only) context_.share_between_queues(info);
     made->owned = context_.create(context_.fn.CreateImage, context_.fn.DestroyImage, info, "vkCreateImage");
     made->image = made->owned.get();
+    made->usage = info.usage;
 
     const Needs needed = heaps_.needs_of(made->image);
     made->memory = keeper_.allocate(wish_for(Purpose::Texture, desc.flags), Contents::Images, needed);
@@ -81,23 +86,9 @@ std::unique_ptr<Texture> ResourceMaker::texture(const ferry_texture_desc& desc, 
     return made;
 }
 
-std::unique_ptr<Texture> ResourceMaker::wrap(const ferry_texture_desc& desc, const ferry_format_info& format,
-                                             const ferry_vulkan_image& foreign, VkImageLayout current) {
-    scheduler_.check_alive();
-    if (foreign.format != VK_FORMAT_UNDEFINED && foreign.format != static_cast<uint32_t>(to_vulkan(desc.format))) {
-        fail(FERRY_ERROR_INVALID_ARGUMENT, "VkFormat ", foreign.format, " is not the descriptor's format, ",
-             format.name);
-    }
-    if (foreign.layout == VK_IMAGE_LAYOUT_PREINITIALIZED) {
-        fail(FERRY_ERROR_INVALID_ARGUMENT, "an image cannot be left in VK_IMAGE_LAYOUT_PREINITIALIZED");
-    }
-    auto made = std::make_unique<Texture>(context_, desc, format);
-    made->image = handle_from<VkImage>(foreign.image);
-    made->graphics_only = true;
-    if (foreign.layout != VK_IMAGE_LAYOUT_UNDEFINED) made->resting = static_cast<VkImageLayout>(foreign.layout);
-    made->unsettled.assign(made->whole(), current);
-    if (current == made->resting) made->unsettled.clear();
-    return made;
+void ResourceMaker::release(Texture& texture) {
+    if (texture.shared) unshare(texture);
+    scheduler_.release(texture, texture.size);
 }
 
 } // namespace ferry::vk

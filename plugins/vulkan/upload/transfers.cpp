@@ -1,5 +1,7 @@
 #include "upload/transfers.hpp"
 
+#include <numeric>
+
 #include "memory/byte_copy.hpp"
 
 namespace ferry::vk {
@@ -13,19 +15,18 @@ constexpr uint64_t kCopyUnderLock = 4 * kKiB;
 constexpr Stores kStagingStores = Stores::Streaming;
 
 /// Packs the piece's rows tightly.
-void pack(const Stager::Draft& draft, const TexturePiece& piece, const ferry_region& layout, const std::byte* data) {
+void pack(std::byte* to, const TexturePiece& piece, const ferry_region& layout, const std::byte* data) {
     const ferry_region& packed = piece.region;
     const bool tight = (piece.rows == 1 || layout.row_pitch == packed.row_pitch) &&
                        (piece.slices == 1 || layout.slice_pitch == packed.slice_pitch);
     if (data == nullptr || tight) {
-        return copy_bytes(draft.data(), data != nullptr ? data + piece.source_offset : nullptr, piece.size(),
-                          kStagingStores);
+        return copy_bytes(to, data != nullptr ? data + piece.source_offset : nullptr, piece.size(), kStagingStores);
     }
     const auto copy_rows = [&](uint64_t first, uint64_t last) {
         for (uint64_t row = first; row < last; ++row) {
             const uint64_t from =
                 piece.source_offset + row / piece.rows * layout.slice_pitch + row % piece.rows * layout.row_pitch;
-            copy_bytes(draft.data() + row * packed.row_pitch, data + from, packed.row_pitch, kStagingStores);
+            copy_bytes(to + row * packed.row_pitch, data + from, packed.row_pitch, kStagingStores);
         }
     };
     const uint64_t rows = uint64_t{piece.rows} * piece.slices;
@@ -35,6 +36,21 @@ void pack(const Stager::Draft& draft, const TexturePiece& piece, const ferry_reg
 Stager::Request request_for(LaneId lane, uint64_t size, Urgency urgency) {
     return {lane, size, urgency == Urgency::MayWait, urgency >= Urgency::Background};
 }
+
+/// Staging memory suits the usual blocks as it comes. The others start a few bytes in.
+class StagedTexels {
+public:
+    explicit StagedTexels(TexelBlock block) : unit_(std::lcm<uint64_t>(block.bytes, sizeof(uint32_t))) {}
+
+    [[nodiscard]] uint64_t slack() const { return StagingRing::kAlignment % unit_ == 0 ? 0 : unit_; }
+    [[nodiscard]] Allocation within(Allocation staged) const {
+        staged.range.begin = (staged.range.begin + unit_ - 1) / unit_ * unit_;
+        return staged;
+    }
+
+private:
+    uint64_t unit_;
+};
 
 std::string no_detail() {
     return {};
@@ -54,8 +70,8 @@ std::string describe_region(const ferry_region& region) {
 /// Fills `count` pieces of staging memory outside the lock, and records each. With no leave to wait, it takes the
 /// memory for them all first, so that running short has done nothing.
 template <typename Size, typename Fill, typename Record>
-Ticket Transfers::stage(Scheduler::Lock& lock, Stager::Request request, uint64_t count, Size size_of, Fill fill,
-                        Record record_piece) {
+Ticket Transfers::stage(Scheduler::Lock& lock, Stager::Request request, Resource& target, uint64_t count, Size size_of,
+                        Fill fill, Record record_piece) {
     const auto draft_for = [&](uint64_t index) {
         return Stager::Draft(stager_, stager_.acquire(lock, size_of(index), request));
     };
@@ -72,18 +88,38 @@ Ticket Transfers::stage(Scheduler::Lock& lock, Stager::Request request, uint64_t
         scheduler_.check_alive();
         last = record_piece(index, draft.staged());
         draft.hand_to(scheduler_.lane(request.lane));
-        scheduler_.weigh(request.lane, size_of(index));
+        weigh(request.lane, target, size_of(index));
         request.begun = true;
     }
     return last;
 }
 
+// The submission that ends an upload must also release an exclusive part, so the next operation seals it.
+void Transfers::weigh(LaneId lane, Resource& target, uint64_t bytes) {
+    target.loaded_in_bulk |= lane == LaneId::Transfer && bytes >= kBulkPiece;
+    if (lane == LaneId::Transfer && target.exclusive) {
+        scheduler_.lane(lane).weigh(bytes);
+    } else {
+        scheduler_.weigh(lane, bytes);
+    }
+}
+
 template <typename Stage>
-Ticket Transfers::paced(const PartUse& write, const Stager::Request& request, Urgency urgency, Stage stage) {
-    if (!request.background) return stage();
-    if (request.lane == LaneId::Graphics) keep_clear_of_frames(write, request.total, urgency);
-    const Ticket ticket = stage();
-    if (request.lane == LaneId::Graphics && urgency == Urgency::PacedBackground)
+Ticket Transfers::paced(const PartUse& write, const Stager::Request& request, WriteTerms terms, Stage stage) {
+    if (request.background && request.lane == LaneId::Graphics)
+        keep_clear_of_frames(write, request.total, terms.urgency);
+    if (!terms.unread) sharing_.claim(write);
+    Ticket ticket;
+    try {
+        ticket = stage();
+    } catch (const Error& error) {
+        // A write that only has to wait will be tried again.
+        if (error.code() < 0) scheduler_.hand_back(write);
+        throw;
+    }
+    sharing_.note_write(write);
+    if (!terms.more) scheduler_.hand_back(write);
+    if (request.lane == LaneId::Graphics && terms.urgency == Urgency::PacedBackground)
         scheduler_.pacer().note_piece(ticket.value, request.total, std::chrono::steady_clock::now());
     return ticket;
 }
@@ -110,15 +146,16 @@ Ticket Transfers::record(LaneId lane, const Allocation& staged, Texture& texture
     return ticket;
 }
 
-Ticket Transfers::write(Buffer& buffer, Range range, const std::byte* data, Urgency urgency) {
-    if (buffer.writes_in_place && write_in_place(buffer, range, data)) {
+Ticket Transfers::write(Buffer& buffer, Range range, const std::byte* data, WriteTerms terms) {
+    const Urgency urgency = terms.urgency;
+    if (buffer.writes_in_place && write_in_place(buffer, range, data, terms)) {
         context_.counters.bytes_in_place.add(range.size());
         return {};
     }
     Scheduler::Lock lock = scheduler_.lock();
     const PartUse use{&buffer, range, Access::Write};
     const Stager::Request request = request_for(lane_for_upload(use, range.size(), urgency), range.size(), urgency);
-    return paced(use, request, urgency, [&] { return stage_bytes(lock, request, buffer, range, data); });
+    return paced(use, request, terms, [&] { return stage_bytes(lock, request, buffer, range, data); });
 }
 
 Ticket Transfers::stage_bytes(Scheduler::Lock& lock, const Stager::Request& request, Buffer& buffer, Range range,
@@ -132,7 +169,7 @@ Ticket Transfers::stage_bytes(Scheduler::Lock& lock, const Stager::Request& requ
         prefetch_for_write(to + range.size() + 8 * kCacheLine);
         const Ticket ticket = record(request.lane, staged, buffer, range);
         scheduler_.lane(request.lane).hold(staged);
-        scheduler_.weigh(request.lane, range.size());
+        weigh(request.lane, buffer, range.size());
         return ticket;
     }
     const uint64_t step = ring_.piece_size();
@@ -140,15 +177,17 @@ Ticket Transfers::stage_bytes(Scheduler::Lock& lock, const Stager::Request& requ
         return Range{range.begin + index * step, std::min(range.end, range.begin + (index + 1) * step)};
     };
     return stage(
-        lock, request, (range.size() + step - 1) / step, [&](uint64_t index) { return piece(index).size(); },
+        lock, request, buffer, (range.size() + step - 1) / step, [&](uint64_t index) { return piece(index).size(); },
         [&](uint64_t index, const Stager::Draft& draft) {
             copy_bytes(draft.data(), data + index * step, piece(index).size(), kStagingStores);
         },
         [&](uint64_t index, const Allocation& staged) { return record(request.lane, staged, buffer, piece(index)); });
 }
 
-Ticket Transfers::write(Texture& texture, const ferry_region& region, const std::byte* data, Urgency urgency) {
+Ticket Transfers::write(Texture& texture, const ferry_region& region, const std::byte* data, WriteTerms terms) {
+    const Urgency urgency = terms.urgency;
     const TexelBlock block = texture.block_of(region);
+    const StagedTexels texels(block);
     const uint64_t total = uint64_t{divide_up(region.width, block.width)} * block.bytes *
                            divide_up(region.height, block.height) * region.depth * region.layers;
     const TexturePieces pieces(region, block, ring_.piece_size(),
@@ -157,12 +196,16 @@ Ticket Transfers::write(Texture& texture, const ferry_region& region, const std:
     Scheduler::Lock lock = scheduler_.lock();
     const PartUse use{&texture, texture.part(region), Access::Write};
     const Stager::Request request = request_for(lane_for_texels(use, pieces, total, urgency), total, urgency);
-    return paced(use, request, urgency, [&] {
+    return paced(use, request, terms, [&] {
         return stage(
-            lock, request, pieces.count(), [&](uint64_t index) { return pieces[index].size(); },
-            [&](uint64_t index, const Stager::Draft& draft) { pack(draft, pieces[index], region, data); },
+            lock, request, texture, pieces.count(),
+            [&](uint64_t index) { return pieces[index].size() + texels.slack(); },
+            [&](uint64_t index, const Stager::Draft& draft) {
+                const Allocation staged = texels.within(draft.staged());
+                pack(staged.block->mapped + staged.range.begin, pieces[index], region, data);
+            },
             [&](uint64_t index, const Allocation& staged) {
-                return record(request.lane, staged, texture, pieces[index]);
+                return record(request.lane, texels.within(staged), texture, pieces[index]);
             });
     });
 }
@@ -171,12 +214,16 @@ Ticket Transfers::copy(const ferry_plugin_copy& copy) {
     const PartUse source = source_of(copy);
     const PartUse target = target_of(copy);
     const Scheduler::Lock lock = scheduler_.lock();
+    sharing_.claim(source);
+    sharing_.claim(target);
     const LaneId lane = lane_for_copy(copy, source, target);
     scheduler_.order(lane, source);
     scheduler_.order(lane, target);
     scheduler_.lane(lane).batch().copy(copy);
     scheduler_.mark(lane, source);
     const Ticket ticket = scheduler_.mark(lane, target);
+    sharing_.note_write(target);
+    scheduler_.hand_back(target);
 
     const Buffer* const from = copy.src_buffer != nullptr ? &unwrap(copy.src_buffer) : nullptr;
     const bool uploads = from != nullptr && from->is_upload_source;
@@ -188,13 +235,13 @@ Ticket Transfers::copy(const ferry_plugin_copy& copy) {
         },
         [&] { return copy.dst_buffer != nullptr ? describe_range(target.part) : describe_region(*copy.dst_region); });
     if (uploads && from->purpose == Purpose::Staging) context_.counters.bytes_staged.add(copy.size);
-    scheduler_.weigh(lane, uploads ? copy.size : 0);
+    weigh(lane, *target.resource, uploads ? copy.size : 0);
     return ticket;
 }
 
 Ticket Transfers::zero(Buffer& buffer) {
     const PartUse use{&buffer, buffer.whole(), Access::Write};
-    if (buffer.writes_in_place && write_in_place(buffer, use.part, nullptr)) return {};
+    if (buffer.writes_in_place && write_in_place(buffer, use.part, nullptr, {})) return {};
     const Scheduler::Lock lock = scheduler_.lock();
     const LaneId lane = lane_for_upload(use, buffer.size, Urgency::MayWait);
     scheduler_.lane(lane).batch().zero(buffer);
@@ -214,7 +261,7 @@ ferry_plugin_fence Transfers::zero(Texture& texture, Urgency urgency) {
             const ferry_region whole{FERRY_INIT(ferry_region),      .mip = mip,
                                      .layers = texture.desc.layers, .width = extent.width,
                                      .height = extent.height,       .depth = extent.depth};
-            work.add(write(texture, whole, nullptr, urgency));
+            work.add(write(texture, whole, nullptr, {urgency}));
         }
         const Scheduler::Lock lock = scheduler_.lock();
         return scheduler_.fence_for(work);
@@ -232,8 +279,10 @@ void Transfers::settle(Texture& texture) {
     const Scheduler::Lock lock = scheduler_.lock();
     while (!texture.unsettled.runs().empty()) {
         const Range part = texture.unsettled.runs().front().range;
+        const PartUse use{&texture, part, Access::Write};
+        scheduler_.order(LaneId::Graphics, use); // A wrapped image may have had another handle.
         scheduler_.lane(LaneId::Graphics).batch().settle(texture, part);
-        scheduler_.mark(LaneId::Graphics, {&texture, part, Access::Write});
+        scheduler_.mark(LaneId::Graphics, use);
     }
 }
 

@@ -1,5 +1,6 @@
 // Each feature of the `render` interface, against pixel values worked out here.
 #include "checks/catalogue.hpp"
+#include "harness/application.hpp"
 #include "harness/canvas.hpp"
 #include "harness/texture.hpp"
 
@@ -33,8 +34,7 @@ void draws_a_triangle(Trial& trial) {
         gpu, canvas, [](auto x, auto y) { return x >= 2 && y >= 1 && x + y < 15 ? red : black; }, "a triangle");
 }
 
-void draws_indexed_instanced_and_indirect(Trial& trial) {
-    const Gpu gpu(trial);
+void draw_in_every_way(const Gpu& gpu) {
     const ferry_texture canvas = make_canvas(gpu);
     const auto cell_color = [](std::uint32_t cell) { return Color{static_cast<std::uint8_t>(cell * 15), 9, 200, 255}; };
     std::vector<Instance> cells;
@@ -62,6 +62,18 @@ void draws_indexed_instanced_and_indirect(Trial& trial) {
     list.end_pass().submit();
     const Picture grid = [&](auto x, auto y) { return x % 4 < 3 && y % 4 < 3 ? cell_color(y / 4 * 4 + x / 4) : black; };
     expect_picture(gpu, canvas, grid, "rows drawn instanced, indexed, indirect and indexed indirect");
+}
+
+void draws_indexed_instanced_and_indirect(Trial& trial) {
+    draw_in_every_way(Gpu(trial));
+}
+
+void draws_without_multi_draw(Trial& trial) {
+    const Gpu owner(trial);
+    const ApplicationDevice device(trial, owner);
+    const Gpu gpu(trial, {.adopt = &device.vulkan()});
+    if ((gpu.info().interfaces & FERRY_INTERFACE_RENDER) == 0) throw Skip("the adopted device has no render interface");
+    draw_in_every_way(gpu);
 }
 
 void samples_textures(Trial& trial) {
@@ -131,6 +143,19 @@ void tests_stencil(Trial& trial) {
         return !first.covers(x, y) ? black : second.covers(x, y) ? green : red;
     };
     expect_picture(gpu, canvas, masked, "a rectangle drawn through another's stencil");
+
+    const ferry_stencil_desc never{FERRY_INIT(ferry_stencil_desc), .compare = FERRY_COMPARE_NEVER};
+    const ferry_stencil_desc always{FERRY_INIT(ferry_stencil_desc), .compare = FERRY_COMPARE_ALWAYS};
+    Recorder(gpu)
+        .pass({cleared(canvas)}, &stencil)
+        .use(graphics_pipeline(gpu, Program::rectangle, Program::flat,
+                               {.clockwise = 1, .depth_format = format, .stencil = &always, .stencil_back = &never}))
+        .draw({red, 0, 0, 8, 16})
+        .draw({green, 16, 0, 8, 16})
+        .end_pass()
+        .submit();
+    expect_picture(
+        gpu, canvas, [](auto x, auto) { return x < 8 ? red : black; }, "a front face and a back face");
 }
 
 void blends_into_two_targets(Trial& trial) {
@@ -266,6 +291,8 @@ Checks drawing_checks() {
         {"render/triangle", "R1", "a triangle covers the right pixels", draws_a_triangle, needs_render},
         {"render/draw-calls", "R1", "instanced, indexed and indirect draws", draws_indexed_instanced_and_indirect,
          needs_render},
+        {"render/adopted", "R1", "the same on an adopted device without multiDrawIndirect", draws_without_multi_draw,
+         needs_render | needs_vulkan | needs_two_devices},
         {"render/textures", "R1", "textures and samplers, combined and separate", samples_textures, needs_render},
         {"render/depth", "R1", "the nearest surface wins, across passes", tests_depth, needs_render},
         {"render/stencil", "R1", "the stencil masks a draw", tests_stencil, needs_render},

@@ -151,6 +151,24 @@ void a_reset_is_no_success(Trial& trial) {
     }
 }
 
+void joined_fences_wait_for_all(Trial& trial) {
+    Gpu gpu(trial);
+    const ferry_buffer source = gpu.buffer(noise(kib, 1));
+    const ferry_buffer target = gpu.zeros(kib);
+    std::array fences{ferry_fence{}, gpu.copy(source, target), ferry_fence{}};
+    gpu.finish();
+    gpu.hold();
+    fences[0] = gpu.copy(target, source);
+    ferry_fence all{};
+    ferry_fence finished{};
+    EXPECT_OK(ferry_fence_join(gpu, fences.data(), 3, &all));
+    EXPECT_OK(ferry_fence_join(gpu, &fences[1], 2, &finished));
+    expect_result(ferry_fence_poll(gpu, all), FERRY_TIMEOUT, "polling a join with one held fence");
+    expect_result(ferry_fence_poll(gpu, finished), FERRY_OK, "polling a join of finished fences");
+    gpu.release();
+    gpu.wait(all);
+}
+
 } // namespace
 
 Checks fence_checks() {
@@ -165,6 +183,8 @@ Checks fence_checks() {
         {"fence/no-lock-while-waiting", "U4", "a waiting thread holds up no other", waiters_hold_no_lock,
          needs_steering},
         {"fence/failed-submit", "U4", "a failed submit never reads as done", failed_submits_never_finish,
+         needs_steering},
+        {"fence/join", "U4", "a joined fence is done when all of its fences are", joined_fences_wait_for_all,
          needs_steering},
         {"fence/reset", "U4", "work that a GPU reset cancelled never reads as done", a_reset_is_no_success,
          needs_simulator},

@@ -81,6 +81,21 @@ void copies_chain_across_submits(Trial& trial) {
     }
 }
 
+void neighbours_come_from_their_own_sources(Trial& trial) {
+    const Gpu gpu(trial);
+    std::vector<ferry_buffer> sources;
+    sources.reserve(memory_kinds.size());
+    for (const ferry_memory memory : memory_kinds) sources.push_back(gpu.buffer(noise(mib, memory), memory));
+    const ferry_buffer target = gpu.zeros(6 * kib);
+    gpu.finish();
+    Bytes wanted(6 * kib);
+    for (std::uint64_t piece = 0; piece < 6; ++piece) {
+        gpu.copy(sources[piece % 3], target, piece * kib, piece * kib, kib);
+        overwrite(wanted, piece * kib, slice(noise(mib, piece % 3), piece * kib, kib));
+    }
+    gpu.expect_holds(target, wanted, "a buffer made of neighbouring ranges of several others");
+}
+
 /// Small storage buffers, and dispatches that take each word of one to three times that plus one in another.
 class Chain {
 public:
@@ -122,6 +137,12 @@ void dispatches_chain_in_a_list(Trial& trial) {
     chain.expect_word(buffers[2], 13, "the result of two chained dispatches");
     chain.expect_word(buffers[1], 22, "a buffer that a dispatch wrote after another had read it");
     chain.expect_word(buffers[3], 1, "a buffer that a copy wrote after a dispatch had read it");
+
+    Recorder copies(gpu);
+    chain.copy(copies, buffers[2], buffers[0]);
+    chain.copy(copies, buffers[1], buffers[2]);
+    copies.submit();
+    chain.expect_word(buffers[0], 13, "a copy of a buffer that the next copy overwrote");
 }
 
 void lists_chain_across_submits(Trial& trial) {
@@ -146,7 +167,7 @@ void small_bindings_are_aligned(Trial& trial) {
     const Chain chain(gpu);
     const ferry_pipeline painter = graphics_pipeline(gpu, Program::rectangle, Program::uniform);
     const ferry_texture canvas = make_canvas(gpu);
-    for (const std::uint64_t size : {word_bytes, word_bytes + 80, 5 * kib + 16}) {
+    for (const std::uint64_t size : {word_bytes, word_bytes + 32, word_bytes + 80, 5 * kib + 16}) {
         for (int neighbour = 0; neighbour < 3; ++neighbour) {
             const ferry_buffer stored = gpu.zeros(size, FERRY_MEMORY_DEVICE, FERRY_USAGE_STORAGE);
             const ferry_buffer paint = gpu.zeros(size - 48, FERRY_MEMORY_DEVICE, FERRY_USAGE_UNIFORM);
@@ -158,6 +179,32 @@ void small_bindings_are_aligned(Trial& trial) {
             expect_picture(gpu, canvas, plain(green), cat("a draw with a uniform buffer of ", size - 48, " bytes"));
         }
     }
+}
+
+void draws_keep_their_inputs(Trial& trial) {
+    Gpu gpu(trial);
+    const ferry_pipeline pipeline = mesh_pipeline(gpu);
+    const std::array inputs{
+        std::pair(FERRY_USAGE_VERTEX, bytes_of(std::vector<float>{0, 0, 32, 0, 0, 32})),
+        std::pair(FERRY_USAGE_VERTEX, bytes_of(std::vector<Instance>{{0, 0, green}})),
+        std::pair(FERRY_USAGE_INDEX, bytes_of(std::vector<std::uint32_t>{0, 1, 2})),
+        std::pair(FERRY_USAGE_INDIRECT, bytes_of(std::vector<ferry_draw_indexed_args>{{3, 1, 0, 0, 0}}))};
+    std::vector<ferry_buffer> buffers;
+    buffers.reserve(inputs.size());
+    for (const auto& [usage, data] : inputs) buffers.push_back(gpu.buffer(data, FERRY_MEMORY_UPLOAD, usage));
+    const ferry_texture canvas = make_canvas(gpu);
+    gpu.finish();
+    gpu.hold();
+    Recorder list(gpu);
+    list.pass({cleared(canvas)}).use(pipeline);
+    for (const std::uint32_t slot : {0U, 1U}) ferry_cmd_set_vertex_buffer(gpu, list, slot, buffers[slot], 0);
+    ferry_cmd_set_index_buffer(gpu, list, buffers[2], 0, FERRY_INDEX_UINT32);
+    ferry_cmd_draw_indexed_indirect(gpu, list, buffers[3], 0, 1);
+    list.end_pass().submit();
+    for (std::size_t index = 0; index < inputs.size(); ++index)
+        gpu.write(buffers[index], 0, Bytes(inputs.at(index).second.size()));
+    gpu.release();
+    expect_picture(gpu, canvas, plain(green), "a draw whose vertices, indices and arguments were zeroed after it");
 }
 
 void objects_outlive_their_draw(Trial& trial) {
@@ -187,6 +234,8 @@ Checks hazard_checks() {
          dirty_lines_die_with_their_buffer},
         {"upload/mixed-neighbours", "U7", "small buffers and textures can be made by turns",
          buffers_and_textures_lie_apart},
+        {"upload/neighbouring-copies", "U7", "copies that meet in their target keep their own sources",
+         neighbours_come_from_their_own_sources},
         {"upload/chained-submits", "U1", "a copy sees those of earlier submits that are still unfinished",
          copies_chain_across_submits, needs_steering},
         {"render/chained-dispatches", "R1", "dispatches in one list follow each other's reads and writes",
@@ -195,6 +244,8 @@ Checks hazard_checks() {
          lists_chain_across_submits, needs_render | needs_steering},
         {"render/small-bindings", "R1", "small uniform and storage buffers can be bound", small_bindings_are_aligned,
          needs_render},
+        {"render/inputs-in-flight", "U1", "a write does not race a draw's vertices, indices or arguments",
+         draws_keep_their_inputs, needs_render | needs_steering},
         {"render/destroy-in-flight", "U6", "a draw keeps its sampler, pipeline and texture alive",
          objects_outlive_their_draw, needs_render | needs_steering},
     };

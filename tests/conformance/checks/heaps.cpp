@@ -111,6 +111,10 @@ void heaps_tell_what_lies_where(Trial& trial) {
     gpu.destroy(second);
     gpu.finish();
     expect_sums({first});
+    gpu.destroy(first);
+    gpu.zeros(8 * mib, FERRY_MEMORY_READBACK);
+    for (const ferry_heap_info& heap : gpu.heaps())
+        expect_equal(heap.spilled, 0, "spilled bytes once those buffers are gone");
 }
 
 void priority_decides_what_spills(Trial& trial) {
@@ -119,13 +123,14 @@ void priority_decides_what_spills(Trial& trial) {
     const std::uint32_t heap = shrink_best_heap(gpu, 2 * small_heap);
     blank(gpu, 44 * mib);
     const ferry_buffer low = blank(gpu, 8 * mib, FERRY_LOW_PRIORITY);
+    const sim::Counters before_high = gpu.simulator().counters();
     expect_in_heap(gpu, blank(gpu, 8 * mib), heap, "a buffer within the budget");
     expect_in_heap(gpu, blank(gpu, 24 * mib, FERRY_HIGH_PRIORITY), heap, "a buffer of high priority past the budget");
     const bool has_another_heap = gpu.placement(blank(gpu, 8 * mib)).spilled != 0;
     expect_equal(gpu.placement(low).spilled, has_another_heap, "whether a buffer of low priority spilled early");
     require_extension(trial, "VK_EXT_memory_priority");
     const sim::Counters counters = gpu.simulator().counters();
-    expect_at_least(counters.low_priority_allocations, 1, "allocations with a low VK_EXT_memory_priority");
+    expect_at_least(before_high.low_priority_allocations, 1, "allocations with a low VK_EXT_memory_priority");
     expect_at_least(counters.high_priority_allocations, 1, "allocations with a high VK_EXT_memory_priority");
 }
 

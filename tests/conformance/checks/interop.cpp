@@ -65,7 +65,7 @@ void expect_application_sees(const Gpu& gpu, Application& application, ferry_tex
                                                VK_QUEUE_FAMILY_IGNORED,
                                                VK_QUEUE_FAMILY_IGNORED,
                                                image,
-                                               {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}};
+                                               {VK_IMAGE_ASPECT_COLOR_BIT, 0, VK_REMAINING_MIP_LEVELS, 0, 1}};
             const auto record = VULKAN_FUNCTION(application.vulkan(), vkCmdPipelineBarrier);
             const VkPipelineStageFlags all = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
             record(commands, all, all, 0, 0, nullptr, 0, nullptr, 1, &barrier);
@@ -102,6 +102,13 @@ void adopts_a_device(Trial& trial) {
                 }
             }
         });
+        for (unsigned round = 0; round < 16; ++round) {
+            const std::uint64_t before = gpu.counters().submits;
+            std::uint64_t semaphore = 0;
+            std::uint64_t value = 0;
+            EXPECT_OK(ferry_vulkan_get_semaphore(gpu, texture.write({1, 1}, round), &semaphore, &value));
+            expect_at_least(gpu.counters().submits, before + 1, "submits by the time that a semaphore is handed out");
+        }
         texture.verify("a texture on the adopted device");
         expect_at_least(device.locks(), rounds + gpu.counters().submits, "times that the queue was locked");
     }
@@ -136,6 +143,14 @@ void hands_out_objects(Trial& trial) {
     expect_application_sees(gpu, application, texture.handle(), 32, texture.expected(texture.whole()));
     texture.write({4, 4, 9, 9}, 3);
     texture.verify("a texture patched after the application used it");
+
+    const ferry_texture_desc desc{FERRY_INIT(ferry_texture_desc), .width = 32, .height = 32, .mips = 2,
+                                  .flags = FERRY_UNINITIALIZED};
+    ferry_texture half_filled{};
+    EXPECT_OK(ferry_texture_create(gpu, &desc, &half_filled, nullptr));
+    const Bytes texels = noise(4 * kib, 4);
+    EXPECT_OK(ferry_texture_write(gpu, half_filled, nullptr, texels.data(), texels.size(), 0, nullptr));
+    expect_application_sees(gpu, application, half_filled, 32, texels);
 }
 
 void declared_use_keeps_the_order(Trial& trial) {
@@ -159,11 +174,28 @@ void declared_use_keeps_the_order(Trial& trial) {
     }
 }
 
+void work_on_another_queue_is_waited_for(Trial& trial) {
+    Gpu gpu(trial);
+    Application application(gpu);
+    const ferry_buffer buffer = gpu.buffer(noise(kib, 1));
+    gpu.wait(ExportedBuffer(gpu, buffer).ready);
+    ferry_vulkan_use use = application.start_elsewhere();
+    use.buffer_count = 1;
+    use.buffers = &buffer;
+    EXPECT_OK(ferry_vulkan_declare_use(gpu, &use, nullptr));
+    const ferry_fence written = gpu.write(buffer, 0, noise(kib, 2));
+    constexpr std::uint64_t ample_ns = 100'000'000;
+    expect_result(ferry_fence_wait(gpu, written, ample_ns), FERRY_TIMEOUT,
+                  "waiting for a write behind unfinished work");
+    application.finish_elsewhere();
+    gpu.expect_holds(buffer, noise(kib, 2), "the buffer once that work has finished");
+}
+
 void uploads_into_the_applications_resources(Trial& trial) {
     constexpr std::uint64_t size = 400 * kib;
     Gpu gpu(trial);
     Application application(gpu);
-    VkBuffer own = application.make_buffer(size + 256);
+    const auto own = std::bit_cast<VkBuffer>(application.make_buffer(size + 256).buffer);
     const ferry_buffer_desc buffer_desc{FERRY_INIT(ferry_buffer_desc), .size = size};
     const ferry_vulkan_buffer own_buffer{FERRY_INIT(ferry_vulkan_buffer), .buffer = std::bit_cast<std::uint64_t>(own),
                                          .offset = 256};
@@ -178,7 +210,7 @@ void uploads_into_the_applications_resources(Trial& trial) {
 
     const ferry_texture_desc texture_desc{FERRY_INIT(ferry_texture_desc), .width = 320, .height = 320};
     const ferry_vulkan_image own_image{FERRY_INIT(ferry_vulkan_image), .format = VK_FORMAT_R8G8B8A8_UNORM,
-                                       .image = std::bit_cast<std::uint64_t>(application.make_image(320)),
+                                       .image = application.make_image(320).image,
                                        .layout = VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL};
     ferry_texture texture{};
     EXPECT_OK(ferry_vulkan_wrap_image(gpu, &texture_desc, &own_image, VK_IMAGE_LAYOUT_UNDEFINED, &texture));
@@ -212,9 +244,7 @@ void declared_parts_leave_the_rest_alone(Trial& trial) {
     const ferry_part parts[] = {{FERRY_INIT(ferry_part), .buffer = pool, .offset = half},
                                 {FERRY_INIT(ferry_part), .buffer = results, .size = half}};
     const ferry_vulkan_use intent{FERRY_INIT(ferry_vulkan_use), .writes = 1, .parts = parts, .part_count = 2};
-    ferry_fence ready{};
-    EXPECT_OK(ferry_vulkan_prepare_use(gpu, &intent, &ready));
-    ferry_vulkan_use use = application.submit(ready, [&](VkCommandBuffer commands) {
+    ferry_vulkan_use use = application.submit(application.prepare({}, &intent), [&](VkCommandBuffer commands) {
         const VkBufferCopy region{source.offset + half, target.offset, half};
         VULKAN_FUNCTION(application.vulkan(), vkCmdCopyBuffer)(commands, source.buffer, target.buffer, 1, &region);
     });
@@ -245,6 +275,8 @@ Checks vulkan_checks() {
          needs_vulkan},
         {"vulkan/declared-use", "V2", "declared work takes its place in the order", declared_use_keeps_the_order,
          needs_vulkan | needs_steering},
+        {"vulkan/other-queue", "V2", "so does declared work on another queue", work_on_another_queue_is_waited_for,
+         needs_vulkan | needs_simulator},
         {"vulkan/declared-part", "O2", "declared work is ordered by the parts that it names",
          declared_parts_leave_the_rest_alone, needs_vulkan | needs_parts | needs_steering},
         {"vulkan/wrap", "V2", "uploads reach the application's own buffer and image",

@@ -64,6 +64,32 @@ void other_ranges_are_not_waited_for(Trial& trial) {
     expect_bytes(gpu.read(results, 2 * third, third), noise(third, 1), "a range that was in flight");
 }
 
+void readers_of_parts_are_remembered(Trial& trial) {
+    constexpr std::uint64_t slot = 128;
+    constexpr std::uint64_t slots = 1400;
+    Gpu gpu(trial);
+    const Bytes data = noise(slots * slot, 1);
+    const ferry_buffer whole = gpu.buffer(data, FERRY_MEMORY_UPLOAD);
+    const ferry_buffer pool = gpu.buffer(data, FERRY_MEMORY_UPLOAD);
+    const ferry_buffer copies = gpu.zeros(data.size(), FERRY_MEMORY_READBACK);
+    // More separate ranges than a backend may care to tell apart, of which every other one is finished.
+    for (std::uint64_t index = 1; index < slots; index += 2)
+        gpu.copy(pool, copies, index * slot, index * slot, slot / 2);
+    gpu.finish();
+    gpu.hold();
+    for (std::uint64_t index = 0; index < slots; index += 2)
+        gpu.copy(pool, copies, index * slot, index * slot, slot / 2);
+    for (std::uint64_t index = 0; index < slots; index += 2) gpu.write(pool, index * slot, Bytes(slot / 2));
+    const ferry_buffer snapshot = gpu.snapshot(whole, data.size());
+    gpu.snapshot(whole, slot);
+    gpu.write(whole, 8 * slot, Bytes(slot));
+    gpu.release();
+    gpu.expect_holds(snapshot, data, "a copy of a whole buffer, of which one range was then read and another written");
+    Bytes wanted = data;
+    for (std::uint64_t index = 0; index < slots; ++index) overwrite(wanted, index * slot + slot / 2, Bytes(slot / 2));
+    gpu.expect_holds(copies, wanted, "copies of many ranges that were then written");
+}
+
 void mips_arrive_when_the_gpu_has_them(Trial& trial) {
     StreamLog log;
     Gpu gpu(trial);
@@ -102,6 +128,8 @@ Checks part_checks() {
          other_parts_pull_nothing},
         {"upload/parts-in-flight", "O1", "a read of one range waits for no work on another",
          other_ranges_are_not_waited_for, needs_parts | needs_steering},
+        {"upload/parts-remembered", "U1", "a write races no reader, however many ranges are in use",
+         readers_of_parts_are_remembered, needs_steering},
         {"upload/arrived", "O3", "a mip has arrived when the GPU has it, and asking pulls nothing",
          mips_arrive_when_the_gpu_has_them, needs_steering},
     };

@@ -35,6 +35,15 @@ void write_without_flushing(Trial& trial, std::uint64_t limit, std::uint32_t sid
 
 void staging_is_bounded(Trial& trial) {
     write_without_flushing(trial, mib, 128, 256);
+    // No doubling of any first size ends on this limit.
+    constexpr std::uint64_t limit = 11 * mib;
+    const Gpu gpu(trial, {.staging_limit = limit});
+    for (std::uint64_t reserved = 0; reserved <= limit; reserved += 64 * kib) {
+        ferry_reservation reservation{};
+        void* data = nullptr;
+        if (ferry_reservation_create(gpu, 64 * kib, FERRY_NO_WAIT, &reservation, &data) != FERRY_OK) break;
+    }
+    expect_staging_within(gpu, limit);
 }
 
 void staging_is_bounded_over_4_gib(Trial& trial) {

@@ -153,6 +153,12 @@ void regions_ignore_queue_granularity(Trial& trial) {
     tiny.verify("a 4x4x4 texture");
     flat.verify("a patched mip that is larger than staging");
     volume.verify("a patched volume that is larger than staging");
+    if (!supports(gpu, FERRY_FORMAT_BC7_UNORM)) return;
+    // A queue's granularity counts blocks, so these are 4 and not 16 from the edge.
+    MirroredTexture compressed(gpu, {FERRY_FORMAT_BC7_UNORM, 1024, 1024}, 7);
+    compressed.write({1024, 512, 0, 16}, 8);
+    compressed.write({512, 1024, 16, 0}, 9);
+    compressed.verify("a patched compressed mip");
 }
 
 void patches_keep_the_rest(Trial& trial) {

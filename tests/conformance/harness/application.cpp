@@ -24,65 +24,150 @@ Application::Application(Gpu& gpu)
     : gpu_(gpu), vulkan_(vulkan_of(gpu)), device_(static_cast<VkDevice>(vulkan_.device)) {
     const VkCommandPoolCreateInfo pool{VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, nullptr, 0, vulkan_.queue_family};
     expect_vulkan(VK(vkCreateCommandPool)(device_, &pool, nullptr, &pool_), "vkCreateCommandPool");
-    const VkSemaphoreTypeCreateInfo type{VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
-                                         VK_SEMAPHORE_TYPE_TIMELINE};
-    const VkSemaphoreCreateInfo semaphore{VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &type};
-    expect_vulkan(VK(vkCreateSemaphore)(device_, &semaphore, nullptr, &timeline_), "vkCreateSemaphore");
+    timeline_ = make_timeline();
+    elsewhere_ = make_timeline();
 }
 
 Application::~Application() {
     gpu_.release();
+    finish_elsewhere();
     ferry_device_wait_idle(gpu_, FERRY_FOREVER);
-    const VkSemaphoreWaitInfo wait{VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &timeline_, &submitted_};
-    // Before Vulkan 1.2 it has the name of its extension.
-    for (const char* name : {"vkWaitSemaphoresKHR", "vkWaitSemaphores"}) {
-        const auto found = reinterpret_cast<PFN_vkWaitSemaphores>(VK(vkGetDeviceProcAddr)(device_, name));
-        if (found != nullptr) found(device_, &wait, UINT64_MAX);
-    }
+    wait(UINT64_MAX);
     for (VkBuffer buffer : buffers_) VK(vkDestroyBuffer)(device_, buffer, nullptr);
     for (VkImage image : images_) VK(vkDestroyImage)(device_, image, nullptr);
     for (VkDeviceMemory memory : memories_) VK(vkFreeMemory)(device_, memory, nullptr);
+    for (VkFence fence : fences_) VK(vkDestroyFence)(device_, fence, nullptr);
     VK(vkDestroyCommandPool)(device_, pool_, nullptr);
-    VK(vkDestroySemaphore)(device_, timeline_, nullptr);
+    for (VkSemaphore semaphore : {timeline_, elsewhere_}) VK(vkDestroySemaphore)(device_, semaphore, nullptr);
 }
 
-VkDeviceMemory Application::allocate(const VkMemoryRequirements& requirements) {
-    const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, requirements.size,
-                                    static_cast<std::uint32_t>(std::countr_zero(requirements.memoryTypeBits))};
-    expect_vulkan(VK(vkAllocateMemory)(device_, &info, nullptr, &memories_.emplace_back()), "vkAllocateMemory");
-    return memories_.back();
+VkSemaphore Application::make_timeline() const {
+    const VkSemaphoreTypeCreateInfo type{VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
+                                         VK_SEMAPHORE_TYPE_TIMELINE};
+    const VkSemaphoreCreateInfo info{VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &type};
+    VkSemaphore made{};
+    expect_vulkan(VK(vkCreateSemaphore)(device_, &info, nullptr, &made), "vkCreateSemaphore");
+    return made;
 }
 
-VkBuffer Application::make_buffer(std::uint64_t size) {
-    const VkBufferCreateInfo info{VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, nullptr, 0, size,
-                                  VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+PFN_vkVoidFunction Application::timeline_function(const std::string& name) const {
+    const PFN_vkVoidFunction extension = VK(vkGetDeviceProcAddr)(device_, (name + "KHR").c_str());
+    return extension != nullptr ? extension : VK(vkGetDeviceProcAddr)(device_, name.c_str());
+}
+
+bool Application::wait(std::uint64_t timeout_ns) const {
+    const VkSemaphoreWaitInfo info{VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &timeline_, &submitted_};
+    return reinterpret_cast<PFN_vkWaitSemaphores>(timeline_function("vkWaitSemaphores"))(device_, &info, timeout_ns) ==
+           VK_SUCCESS;
+}
+
+void Application::finish() const {
+    expect(wait(gpu_.subject().patience_ns()), "the application's submits finish", "they are still waiting");
+}
+
+ferry_vulkan_use Application::start_elsewhere() {
+    return {FERRY_INIT(ferry_vulkan_use), .semaphore = std::bit_cast<std::uint64_t>(elsewhere_),
+            .value = ++started_elsewhere_};
+}
+
+ferry_fence Application::declare(const ferry_vulkan_use& use) const {
+    ferry_fence fence{};
+    EXPECT_OK(ferry_vulkan_declare_submit(gpu_, &use, &fence));
+    return fence;
+}
+
+void Application::finish_elsewhere(std::uint64_t value) {
+    if (std::exchange(finished_elsewhere_, value) == value) return;
+    const VkSemaphoreSignalInfo info{VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr, elsewhere_, value};
+    reinterpret_cast<PFN_vkSignalSemaphore>(timeline_function("vkSignalSemaphore"))(device_, &info);
+}
+
+VkMemoryPropertyFlags Application::allocate(const VkMemoryRequirements& requirements, VkMemoryPropertyFlags properties,
+                                            VkMemoryPropertyFlags unwanted) {
+    VkPhysicalDeviceMemoryProperties memory{};
+    VK(vkGetPhysicalDeviceMemoryProperties)(static_cast<VkPhysicalDevice>(vulkan_.physical_device), &memory);
+    for (std::uint32_t type = 0; type < memory.memoryTypeCount; ++type) {
+        const VkMemoryPropertyFlags flags = memory.memoryTypes[type].propertyFlags;
+        if ((requirements.memoryTypeBits >> type & 1U) == 0 || (flags & (properties | unwanted)) != properties)
+            continue;
+        const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, requirements.size, type};
+        expect_vulkan(VK(vkAllocateMemory)(device_, &info, nullptr, &memories_.emplace_back()), "vkAllocateMemory");
+        return flags;
+    }
+    throw Skip("the adapter has no memory of the kind that the check maps");
+}
+
+template <typename Info>
+void Application::share(Info& info, ferry_vulkan_sharing sharing) const {
+    if (sharing != FERRY_VULKAN_CONCURRENT || vulkan_.transfer_queue == nullptr || families_[0] == families_[1]) return;
+    info.sharingMode = VK_SHARING_MODE_CONCURRENT;
+    info.queueFamilyIndexCount = 2;
+    info.pQueueFamilyIndices = families_.data();
+}
+
+ferry_vulkan_buffer Application::make_buffer(std::uint64_t size, ferry_vulkan_sharing sharing,
+                                             VkMemoryPropertyFlags properties, VkMemoryPropertyFlags unwanted) {
+    VkBufferCreateInfo info{VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, nullptr, 0, size,
+                            VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+    share(info, sharing);
     VkBuffer& buffer = buffers_.emplace_back();
     expect_vulkan(VK(vkCreateBuffer)(device_, &info, nullptr, &buffer), "vkCreateBuffer");
     VkMemoryRequirements requirements{};
     VK(vkGetBufferMemoryRequirements)(device_, buffer, &requirements);
-    expect_vulkan(VK(vkBindBufferMemory)(device_, buffer, allocate(requirements), 0), "vkBindBufferMemory");
-    return buffer;
+    const VkMemoryPropertyFlags flags = allocate(requirements, properties, unwanted);
+    expect_vulkan(VK(vkBindBufferMemory)(device_, buffer, memories_.back(), 0), "vkBindBufferMemory");
+    ferry_vulkan_buffer made{FERRY_INIT(ferry_vulkan_buffer), .buffer = std::bit_cast<std::uint64_t>(buffer),
+                             .sharing = sharing};
+    if (properties == 0) return made;
+    expect_vulkan(VK(vkMapMemory)(device_, memories_.back(), 0, VK_WHOLE_SIZE, 0, &made.mapped), "vkMapMemory");
+    made.memory = std::bit_cast<std::uint64_t>(memories_.back());
+    made.memory_properties = flags;
+    return made;
 }
 
-VkImage Application::make_image(std::uint32_t side) {
-    const VkImageCreateInfo info{
+ferry_vulkan_image Application::make_image(std::uint32_t side, ferry_vulkan_sharing sharing, std::uint32_t mips,
+                                           std::uint32_t layers, VkFormat format) {
+    VkImageCreateInfo info{
         .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
         .imageType = VK_IMAGE_TYPE_2D,
-        .format = VK_FORMAT_R8G8B8A8_UNORM,
+        .format = format,
         .extent = {side, side, 1},
-        .mipLevels = 1,
-        .arrayLayers = 1,
+        .mipLevels = mips,
+        .arrayLayers = layers,
         .samples = VK_SAMPLE_COUNT_1_BIT,
         .usage = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_SAMPLED_BIT};
+    share(info, sharing);
     VkImage& image = images_.emplace_back();
     expect_vulkan(VK(vkCreateImage)(device_, &info, nullptr, &image), "vkCreateImage");
     VkMemoryRequirements requirements{};
     VK(vkGetImageMemoryRequirements)(device_, image, &requirements);
-    expect_vulkan(VK(vkBindImageMemory)(device_, image, allocate(requirements), 0), "vkBindImageMemory");
-    return image;
+    allocate(requirements);
+    expect_vulkan(VK(vkBindImageMemory)(device_, image, memories_.back(), 0), "vkBindImageMemory");
+    return {FERRY_INIT(ferry_vulkan_image), .format = static_cast<std::uint32_t>(format),
+            .image = std::bit_cast<std::uint64_t>(image), .layout = VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
+            .sharing = sharing};
 }
 
-ferry_vulkan_use Application::submit(ferry_fence after, const std::function<void(VkCommandBuffer)>& record) {
+VkFence Application::make_fence() {
+    const VkFenceCreateInfo info{VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, nullptr, VK_FENCE_CREATE_SIGNALED_BIT};
+    expect_vulkan(VK(vkCreateFence)(device_, &info, nullptr, &fences_.emplace_back()), "vkCreateFence");
+    return fences_.back();
+}
+
+ferry_vulkan_waits Application::prepare(ferry_fence needed, const ferry_vulkan_use* use) const {
+    ferry_vulkan_waits waits{FERRY_INIT(ferry_vulkan_waits)};
+    EXPECT_OK(ferry_vulkan_prepare_submit(gpu_, use, needed, &waits));
+    expect_at_most(waits.count, FERRY_VULKAN_MAX_WAITS, "waits for a submit");
+    return waits;
+}
+
+ferry_vulkan_use Application::submit(ferry_fence after, const Record& record) {
+    ferry_vulkan_waits waits{FERRY_INIT(ferry_vulkan_waits), .count = 1};
+    EXPECT_OK(ferry_vulkan_get_semaphore(gpu_, after, waits.semaphores, waits.values));
+    return submit(waits, record);
+}
+
+ferry_vulkan_use Application::submit(const ferry_vulkan_waits& waits, const Record& record, VkFence fence) {
     const VkCommandBufferAllocateInfo allocation{VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, nullptr, pool_,
                                                  VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
     VkCommandBuffer commands{};
@@ -91,21 +176,33 @@ ferry_vulkan_use Application::submit(ferry_fence after, const std::function<void
     expect_vulkan(VK(vkBeginCommandBuffer)(commands, &begin), "vkBeginCommandBuffer");
     record(commands);
     expect_vulkan(VK(vkEndCommandBuffer)(commands), "vkEndCommandBuffer");
+    if (fence != VK_NULL_HANDLE) {
+        expect_vulkan(VK(vkWaitForFences)(device_, 1, &fence, VK_TRUE, gpu_.subject().patience_ns()),
+                      "vkWaitForFences");
+        expect_vulkan(VK(vkResetFences)(device_, 1, &fence), "vkResetFences");
+    }
 
-    std::uint64_t handle = 0;
-    std::uint64_t awaited = 0;
-    EXPECT_OK(ferry_vulkan_get_semaphore(gpu_, after, &handle, &awaited));
-    const auto semaphore = std::bit_cast<VkSemaphore>(handle);
+    const auto semaphores = std::bit_cast<std::array<VkSemaphore, FERRY_VULKAN_MAX_WAITS>>(waits.semaphores);
+    std::array<VkPipelineStageFlags, FERRY_VULKAN_MAX_WAITS> stages{};
+    stages.fill(VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
     const std::uint64_t signalled = submitted_ + 1;
-    const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
     const VkTimelineSemaphoreSubmitInfo values{
-        VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, 1, &awaited, 1, &signalled};
-    const VkSubmitInfo info{VK_STRUCTURE_TYPE_SUBMIT_INFO, &values, 1, &semaphore, &stage, 1, &commands, 1, &timeline_};
+        VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, waits.count, waits.values, 1, &signalled};
+    const VkSubmitInfo info{VK_STRUCTURE_TYPE_SUBMIT_INFO,
+                            &values,
+                            waits.count,
+                            semaphores.data(),
+                            stages.data(),
+                            1,
+                            &commands,
+                            1,
+                            &timeline_};
     if (vulkan_.lock_queue != nullptr) vulkan_.lock_queue(vulkan_.user, vulkan_.queue);
-    const VkResult result = VK(vkQueueSubmit)(static_cast<VkQueue>(vulkan_.queue), 1, &info, VK_NULL_HANDLE);
+    const VkResult result = VK(vkQueueSubmit)(static_cast<VkQueue>(vulkan_.queue), 1, &info, fence);
     if (vulkan_.unlock_queue != nullptr) vulkan_.unlock_queue(vulkan_.user, vulkan_.queue);
     expect_vulkan(result, "vkQueueSubmit");
     submitted_ = signalled;
+    if (fence != VK_NULL_HANDLE) return {FERRY_INIT(ferry_vulkan_use), .vk_fence = std::bit_cast<std::uint64_t>(fence)};
     return {FERRY_INIT(ferry_vulkan_use), .semaphore = std::bit_cast<std::uint64_t>(timeline_), .value = signalled};
 }
 
@@ -136,6 +233,7 @@ ApplicationDevice::ApplicationDevice(Trial& trial, const Gpu& owner)
     auto* const physical = static_cast<VkPhysicalDevice>(vulkan_.physical_device);
     VK(vkGetPhysicalDeviceFeatures2)(physical, &features_);
     features_.features.robustBufferAccess = VK_FALSE; // Some drivers forbid it together with other features.
+    features_.features.multiDrawIndirect = VK_FALSE;  // Many phones lack it.
     queue_info_.queueFamilyIndex = vulkan_.queue_family;
     queue_info_.queueCount = 1;
     queue_info_.pQueuePriorities = &priority_;

@@ -25,15 +25,41 @@ public:
     ~Application();
 
     const ferry_vulkan_device& vulkan() const { return vulkan_; }
-    VkBuffer make_buffer(std::uint64_t size);
-    /// Of RGBA8, in the undefined layout.
-    VkImage make_image(std::uint32_t side);
+    /// Each is ready to be wrapped. With `properties`, the buffer is mapped; with none such, the check is skipped.
+    ferry_vulkan_buffer make_buffer(std::uint64_t size, ferry_vulkan_sharing sharing = FERRY_VULKAN_GRAPHICS_ONLY,
+                                    VkMemoryPropertyFlags properties = 0, VkMemoryPropertyFlags unwanted = 0);
+    /// A square in the undefined layout.
+    ferry_vulkan_image make_image(std::uint32_t side, ferry_vulkan_sharing sharing = FERRY_VULKAN_GRAPHICS_ONLY,
+                                  std::uint32_t mips = 1, std::uint32_t layers = 1,
+                                  VkFormat format = VK_FORMAT_R8G8B8A8_UNORM);
+    /// A signalled one.
+    VkFence make_fence();
 
-    /// Submits what `record` records, to run after `after`. The result is for ferry_vulkan_declare_use.
-    ferry_vulkan_use submit(ferry_fence after, const std::function<void(VkCommandBuffer)>& record);
+    using Record = std::function<void(VkCommandBuffer)>;
+    ferry_vulkan_waits prepare(ferry_fence needed = {}, const ferry_vulkan_use* use = nullptr) const;
+    /// Submits what `record` records. The result is for declaring it: by the fence, if
+    /// one is given, which is first waited for and reset.
+    ferry_vulkan_use submit(const ferry_vulkan_waits& waits, const Record& record, VkFence fence = VK_NULL_HANDLE);
+    ferry_vulkan_use submit(ferry_fence after, const Record& record);
+    /// Stands for work on another queue, which lasts until `finish_elsewhere`.
+    ferry_vulkan_use start_elsewhere();
+    void finish_elsewhere() { finish_elsewhere(started_elsewhere_); }
+    void finish_elsewhere(std::uint64_t value);
+    ferry_fence declare(const ferry_vulkan_use& use) const;
+    /// Returns whether its submits so far have finished in time.
+    bool wait(std::uint64_t timeout_ns) const;
+    /// Waits for them, and fails if they do not finish.
+    void finish() const;
 
 private:
-    VkDeviceMemory allocate(const VkMemoryRequirements& requirements);
+    template <typename Info>
+    void share(Info& info, ferry_vulkan_sharing sharing) const;
+    /// Before Vulkan 1.2, it has the name of its extension.
+    PFN_vkVoidFunction timeline_function(const std::string& name) const;
+    VkSemaphore make_timeline() const;
+    /// Returns the memory's properties.
+    VkMemoryPropertyFlags allocate(const VkMemoryRequirements& requirements, VkMemoryPropertyFlags properties = 0,
+                                   VkMemoryPropertyFlags unwanted = 0);
 
     Gpu& gpu_;
     ferry_vulkan_device vulkan_;
@@ -41,6 +67,11 @@ private:
     VkCommandPool pool_{};
     VkSemaphore timeline_{};
     std::uint64_t submitted_ = 0;
+    VkSemaphore elsewhere_{};
+    std::uint64_t started_elsewhere_ = 0;
+    std::uint64_t finished_elsewhere_ = 0;
+    std::array<std::uint32_t, 2> families_{vulkan_.queue_family, vulkan_.transfer_family};
+    std::vector<VkFence> fences_;
     std::vector<VkBuffer> buffers_;
     std::vector<VkImage> images_;
     std::vector<VkDeviceMemory> memories_;

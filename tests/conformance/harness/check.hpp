@@ -56,7 +56,8 @@ enum Needs : unsigned {
     needs_parts = 1U << 5U,
     needs_memory = 1U << 6U,
     needs_present = 1U << 7U,
-    needs_steering = 1U << 8U, ///< By gpu-sim, or by the `probe` interface.
+    needs_steering = 1U << 8U,     ///< By gpu-sim, or by the `probe` interface.
+    needs_engine_slots = 1U << 9U, ///< The optional ones of the `vulkan` interface.
 };
 
 struct Check {

@@ -67,6 +67,16 @@ public:
     ~ProcessLogWatch() { ferry_set_log(FERRY_LOG_OFF, nullptr, nullptr); }
 };
 
+/// The host allows them only if the `vulkan` interface has its optional slots.
+bool takes_native_bits(ferry_device device) {
+    const ferry_buffer_desc desc{FERRY_INIT(ferry_buffer_desc), .size = 4, .flags = FERRY_UNINITIALIZED,
+                                 .native_usage = 1};
+    ferry_buffer buffer{};
+    const ferry_result result = ferry_buffer_create(device, &desc, &buffer, nullptr);
+    ferry_buffer_destroy(device, buffer);
+    return result != FERRY_ERROR_UNSUPPORTED;
+}
+
 class Examination {
 public:
     Examination(const Options& options, const std::string& path) : simulate_(options.simulate) {
@@ -77,6 +87,7 @@ public:
 
     Introduction load() {
         ::setenv("VK_KHRONOS_VALIDATION_VALIDATE_SYNC", "true", 0);
+        ::setenv("VK_KHRONOS_VALIDATION_SYNCVAL_SHADER_ACCESSES_HEURISTIC", "true", 0);
         std::optional<sim::Profile> profile;
         if (!simulate_.empty()) profile = sim::activate(simulate_);
         expect_result(ferry_query_backend(nullptr, subject_.path.c_str(), &subject_.backend), FERRY_OK,
@@ -95,6 +106,7 @@ public:
         ferry_device_info info{FERRY_INIT(ferry_device_info)};
         EXPECT_OK(ferry_device_get_info(standby_.get(), &info));
         subject_.interfaces = info.interfaces;
+        serves_engines_ = takes_native_bits(standby_.get());
         uses_vulkan_ = (info.interfaces & FERRY_INTERFACE_VULKAN) != 0 || links_vulkan(subject_.path);
         return introduction_;
     }
@@ -151,6 +163,8 @@ private:
         if (!introduction_.refusal.empty()) throw Skip(introduction_.refusal);
         if (needs(needs_render) && lacks(FERRY_INTERFACE_RENDER)) throw Skip("the device has no render interface");
         if (needs(needs_vulkan) && lacks(FERRY_INTERFACE_VULKAN)) throw Skip("the device has no vulkan interface");
+        if (needs(needs_engine_slots) && !serves_engines_)
+            throw Skip("the vulkan interface has no prepare_submit slot");
         if (needs(needs_parts) && lacks(FERRY_INTERFACE_PARTS)) throw Skip("the device has no parts interface");
         if (needs(needs_memory) && lacks(FERRY_INTERFACE_MEMORY)) throw Skip("the device has no memory interface");
         if (needs(needs_two_devices) && !independent) throw Skip("the backend cannot make independent devices");
@@ -171,6 +185,7 @@ private:
 
     std::string simulate_;
     bool uses_vulkan_ = false;
+    bool serves_engines_ = false;
     Subject subject_;
     Introduction introduction_;
     StandbyDevice standby_;

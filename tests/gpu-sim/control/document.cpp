@@ -36,7 +36,7 @@ Json parse_document(std::string_view text, std::string& repeated) {
         std::string what = error.what();
         std::replace_if(
             what.begin(), what.end(), [](unsigned char byte) { return byte >= 0x80; }, '?');
-        const auto place = last_key.empty() ? "" : " after the key " + last_key;
+        const auto place = last_key.empty() ? "" : " after the key \"" + last_key + "\"";
         const bool cut_short =
             what.find("end of input") != std::string::npos || what.find("closing quote") != std::string::npos;
         throw Error("not valid JSON" + place + (cut_short ? ", and perhaps cut short: " : ": ") +

@@ -36,7 +36,7 @@ TEST(ProfileFile, EachFaultNamesItsKey) {
         {edited(R"("type": "discrete",)", ""), "type: this key is required"},
         {edited("4096", "-1"), "heaps[0].size: expected a whole number"},
         {edited("4096", "\"4 GiB\""), "heaps[0].size: expected a whole number"},
-        {edited("4096", "1e999"), "after the key size"},
+        {edited("4096", "1e999"), "after the key \"size\""},
         {edited(R"([{"size": 4096}])", "[]"), "heaps: expected 1 to 16 entries"},
         {edited("\"heap\": 0", "\"heap\": 1"), "memory_types[0].heap: expected a whole number from 0 to 0"},
         {edited("host-coherent", "coherent"), "memory_types[0].flags[1]: expected one of"},

@@ -70,6 +70,9 @@ std::vector<Call> device_calls() {
         FERRY_CALL(ferry_factory_destroy, a.factory(optional, true)),
         FERRY_CALL(ferry_factory_get_backend, a.factory(), a.sized<ferry_backend_info>()),
         FERRY_CALL(ferry_factory_set_config, a.factory(), any_config(a)),
+        FERRY_CALL(ferry_factory_get_flags, a.factory(), a.out<std::uint32_t>()),
+        FERRY_CALL(ferry_factory_set_flags, a.factory(),
+                   a.value<std::uint32_t>(0, {FERRY_FACTORY_ALLOW_INCOMPATIBLE, 8})),
         FERRY_CALL(ferry_factory_get_config, a.factory(), a.sized<ferry_config>()),
         FERRY_CALL(ferry_factory_load_global, a.factory()),
         FERRY_CALL(ferry_factory_apply_global, a.factory()),
@@ -102,6 +105,8 @@ std::vector<Call> device_calls() {
         FERRY_CALL(ferry_device_lose, a.device(owned_spare_device(a), Zero::is_wrong), nullptr),
 
         FERRY_CALL(ferry_fence_wait, a.device(), a.fence(), patience),
+        FERRY_CALL(ferry_fence_join, a.device(), a.out(a.fence()), a.value<std::uint32_t>(1, {UINT32_MAX}),
+                   a.out<ferry_fence>()),
         FERRY_CALL(ferry_fence_poll, a.device(), a.fence()),
         FERRY_CALL(ferry_device_flush, a.device(), nullptr),
         FERRY_CALL(ferry_device_wait_idle, a.device(), FERRY_FOREVER),

@@ -60,9 +60,13 @@ const ferry_vulkan_use* any_use(Arguments& a) {
     return a.sized(use);
 }
 
+// It wraps bytes far past the end of one of Ferry's VkBuffers, and never uses them.
 ferry_result wrap_buffer(Arguments& a) {
     ferry_vulkan_buffer native{FERRY_INIT(ferry_vulkan_buffer)};
     must(ferry_vulkan_get_buffer(a.own(), make_buffer(a.own(), Bytes(64)), &native, nullptr));
+    static std::uint64_t unused = std::uint64_t{1} << 32U;
+    native.offset = unused += 64;
+    native.sharing = a.u32(0, 3);
     native.buffer = a.value<std::uint64_t>(native.buffer, {0});
     native.offset = a.value<std::uint64_t>(native.offset, {UINT64_MAX - 15});
     const ferry_buffer_desc desc{.size = a.value<std::uint64_t>(64, {0, UINT64_MAX}),
@@ -74,6 +78,10 @@ ferry_result wrap_image(Arguments& a) {
     ferry_vulkan_image native{FERRY_INIT(ferry_vulkan_image)};
     must(ferry_vulkan_get_image(a.own(), make_texture(a.own(), 4), &native, nullptr));
     const std::uint32_t current = native.layout;
+    // An image of Ferry's would be refused. This one does not exist, and being at rest it is never touched.
+    native.image += 1;
+    native.sharing = a.u32(0, 3);
+    native.block_width = a.value<std::uint16_t>(0, {4});
     native.image = a.value<std::uint64_t>(native.image, {0});
     native.layout = a.value<std::uint32_t>(current, {VK_IMAGE_LAYOUT_PREINITIALIZED});
     const ferry_texture_desc desc{.width = a.u32(4, 1U << 20U), .height = 4};
@@ -101,7 +109,10 @@ std::vector<Call> interop_calls() {
         FERRY_CALL(ferry_vulkan_get_buffer, a.device(), a.buffer(), a.sized<ferry_vulkan_buffer>(), nullptr),
         FERRY_CALL(ferry_vulkan_get_image, a.device(), a.texture(), a.sized<ferry_vulkan_image>(), nullptr),
         FERRY_CALL(ferry_vulkan_get_semaphore, a.device(), a.fence(), a.out<std::uint64_t>(), a.out<std::uint64_t>()),
-        FERRY_CALL(ferry_vulkan_prepare_use, a.device(), a.sized(resources_used(a, mips_of_a_texture(a))), nullptr),
+        FERRY_CALL(ferry_vulkan_prepare_submit, a.device(),
+                   a.sized(resources_used(a, mips_of_a_texture(a)), Zero::is_allowed), a.fence(),
+                   a.sized<ferry_vulkan_waits>()),
+        FERRY_CALL(ferry_vulkan_declare_submit, a.device(), any_use(a), nullptr),
         FERRY_CALL(ferry_vulkan_declare_use, a.device(), any_use(a), nullptr),
         {"ferry_vulkan_wrap_buffer", wrap_buffer},
         {"ferry_vulkan_wrap_image", wrap_image},

@@ -172,6 +172,7 @@ std::vector<Call> upload_calls() {
                    a.value<std::uint32_t>(0, {3, 1U << 17U, UINT32_MAX}), nullptr, a.sized<ferry_allocation>()),
         FERRY_CALL(ferry_arena_end, a.device(), arena(a, a.value(true, {false})),
                    a.sized<ferry_arena_metrics>({}, optional)),
+        FERRY_CALL(ferry_arena_set_flags, a.device(), arena(a, false), a.u32(FERRY_ARENA_POISON, 8)),
         FERRY_CALL(ferry_arena_list_tags, a.device(), arena(a, false), nullptr, a.out(0U)),
     };
 }
