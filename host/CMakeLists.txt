@@ -15,7 +15,9 @@ add_library(ferry-host-objects OBJECT
     src/api/uploads.cpp
     src/api/vulkan.cpp
     src/base/arguments.cpp
+    src/base/crew.cpp
     src/base/error.cpp
+    src/base/file_range.cpp
     src/base/handle.cpp
     src/base/guest.cpp
     src/base/hazard.cpp
@@ -48,16 +50,19 @@ add_library(ferry-host-objects OBJECT
     src/upload/batch_creation.cpp
     src/upload/checked_copy.cpp
     src/upload/creation.cpp
+    src/upload/feeding.cpp
     src/upload/foreign_use.cpp
     src/upload/formats.cpp
     src/upload/frame_arena.cpp
     src/upload/part.cpp
+    src/upload/payload.cpp
     src/upload/reads.cpp
     src/upload/region.cpp
     src/upload/resources.cpp
     src/upload/stream.cpp
     src/upload/stream_queue.cpp
     src/upload/streamer.cpp
+    src/upload/streamer_crew.cpp
     src/upload/wrapping.cpp
     src/upload/write_shortcut.cpp
     src/upload/writes.cpp

@@ -54,7 +54,7 @@ enum {
     FERRY_ERROR_ALREADY_EXISTS = -6,
     FERRY_ERROR_OUT_OF_MEMORY = -7,
     FERRY_ERROR_BAD_PLUGIN = -8,
-    FERRY_ERROR_BAD_DATA = -9,       /* Damaged or stale SPIR-V, pipeline cache, override file or arena memory. */
+    FERRY_ERROR_BAD_DATA = -9,       /* A damaged or stale file, shader, pipeline cache or arena memory. */
     FERRY_ERROR_SUBMIT_FAILED = -10, /* The driver refused the work. The device is lost from here on. */
     FERRY_ERROR_DEVICE_LOST = -11,
     FERRY_ERROR_DRIVER = -12 /* Any other failure below Ferry. */
@@ -81,6 +81,10 @@ FERRY_API uint32_t ferry_version(void);
 /* Why this thread's last call did not return FERRY_OK. Never NULL; valid until the thread's next Ferry call.
  * [any thread] [no wait] */
 FERRY_API const char* ferry_last_error(void);
+
+/* Sets that message, for a decoder or for a library above Ferry that is about to return an error. The text is copied.
+ * [any thread] [no wait] */
+FERRY_API void ferry_set_last_error(const char* message);
 
 /* A short name, such as "device-lost". [any thread] [no wait] */
 FERRY_API const char* ferry_result_name(ferry_result result);

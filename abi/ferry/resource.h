@@ -40,7 +40,13 @@ enum {
      * leaves the rest to other resources. A driver that pages memory out takes these first. */
     FERRY_LOW_PRIORITY = 16,
     /* Likewise: go past the best heap's budget rather than spill. A driver that pages memory out takes these last. */
-    FERRY_HIGH_PRIORITY = 32
+    FERRY_HIGH_PRIORITY = 32,
+    /* A texture's data, at creation or in a write or a stream, has three bytes a texel in this order. Ferry widens them
+     * to the texture's RGBA8 or BGRA8 format, with an alpha of one. Sizes and pitches count the three-byte texels. */
+    FERRY_DATA_RGB = 64,
+    FERRY_DATA_BGR = 128,
+    /* Likewise: each layer or slice of the data starts with its last row. Not for compressed formats. */
+    FERRY_DATA_BOTTOM_UP = 256
 };
 
 typedef uint32_t ferry_memory;
@@ -75,6 +81,18 @@ enum {
 
 #define FERRY_ALL_MIPS UINT32_MAX
 
+/* What a shader reads in one channel of a sampled texture. */
+typedef uint32_t ferry_swizzle;
+enum {
+    FERRY_SWIZZLE_SAME = 0,
+    FERRY_SWIZZLE_ZERO = 1,
+    FERRY_SWIZZLE_ONE = 2,
+    FERRY_SWIZZLE_R = 3,
+    FERRY_SWIZZLE_G = 4,
+    FERRY_SWIZZLE_B = 5,
+    FERRY_SWIZZLE_A = 6
+};
+
 typedef struct ferry_texture_desc {
     uint32_t struct_size;
     uint32_t usage;
@@ -96,6 +114,9 @@ typedef struct ferry_texture_desc {
     /* With the `vulkan` interface: more VkImageUsageFlags, and VkImageCreateFlags, for your own Vulkan code. */
     uint32_t native_usage;
     uint32_t native_flags;
+    /* For red, green, blue and alpha, when Ferry's lists sample it. Its usage must then be FERRY_USAGE_SAMPLED alone.
+     * Writes, reads and copies see the texels as they are stored. */
+    ferry_swizzle swizzle[4];
 } ferry_texture_desc;
 
 /* A range of a buffer, or some mips and layers of a texture. A size or count of zero means all that is left. */

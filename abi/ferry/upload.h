@@ -29,7 +29,8 @@ typedef struct ferry_region {
     uint32_t reserved;
 } ferry_region;
 
-/* `flags`: FERRY_NO_WAIT, FERRY_BORROW. [any thread] [pulls] [waits only at the staging limit, for the oldest work] */
+/* `flags`: FERRY_NO_WAIT, FERRY_BORROW, and for a texture the FERRY_DATA_* ones.
+ * [any thread] [pulls] [waits only at the staging limit, for the oldest work] */
 FERRY_API ferry_result ferry_buffer_write(ferry_device device, ferry_buffer buffer, uint64_t offset, const void* data,
                                           uint64_t size, uint32_t flags, ferry_fence* fence);
 FERRY_API ferry_result ferry_texture_write(ferry_device device, ferry_texture texture, const ferry_region* region,

@@ -13,7 +13,8 @@ add_library(ferry-conformance STATIC
     checks/heaps.cpp checks/injection.cpp checks/interop.cpp checks/lending.cpp checks/memory.cpp checks/model.cpp
     checks/module.cpp checks/ordering.cpp checks/parts.cpp checks/presenting.cpp checks/render_errors.cpp
     checks/render_ordering.cpp checks/render_parts.cpp checks/reuse.cpp checks/staging.cpp checks/streams.cpp
-    checks/textures.cpp checks/waiting.cpp checks/native_bits.cpp checks/submits.cpp checks/wrapping.cpp)
+    checks/textures.cpp checks/waiting.cpp checks/native_bits.cpp checks/submits.cpp checks/wrapping.cpp
+    checks/conversions.cpp checks/files.cpp)
 target_include_directories(ferry-conformance PUBLIC .)
 target_link_libraries(ferry-conformance PRIVATE
     ferry::ferry ferry-child-process ferry-cli-files ferry-sim-control nlohmann_json::nlohmann_json Vulkan::Headers Threads::Threads

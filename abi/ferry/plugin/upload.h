@@ -31,6 +31,15 @@ typedef struct ferry_plugin_copy {
     uint64_t size; /* From the first byte to the last that the copy touches in a buffer. */
 } ferry_plugin_copy;
 
+/* The bytes of a write that the host has yet to read, decode or convert. */
+typedef struct ferry_plugin_source {
+    uint32_t struct_size;
+    /* Puts `size` of them, from `offset` on, at `to`. Say whether that memory is cached. It may wait for a disk, so hold
+     * no lock, and ask for pieces that are as large as you can. If it fails, return its result with no message. */
+    ferry_result (*fill)(void* context, uint64_t offset, void* to, uint64_t size, ferry_bool cached);
+    void* context;
+} ferry_plugin_source;
+
 typedef struct ferry_upload_interface {
     uint32_t struct_size;
 
@@ -78,6 +87,13 @@ typedef struct ferry_upload_interface {
      * only copied from. Return FERRY_ERROR_UNSUPPORTED, with no message, to have the host copy instead. */
     ferry_result (*buffer_import)(ferry_plugin_device* device, const ferry_buffer_desc* desc,
                                   ferry_plugin_buffer** buffer);
+    /* Optional, and together. As buffer_write and texture_write, but `source` fills the resource or your staging memory
+     * itself, on the calling thread. A texture's region is tightly packed. Without them the host fills a reservation. */
+    ferry_result (*buffer_fill)(ferry_plugin_device* device, ferry_plugin_buffer* buffer, uint64_t offset,
+                                const ferry_plugin_source* source, uint64_t size, uint32_t flags,
+                                ferry_plugin_fence* fence);
+    ferry_result (*texture_fill)(ferry_plugin_device* device, ferry_plugin_texture* texture, const ferry_region* region,
+                                 const ferry_plugin_source* source, uint32_t flags, ferry_plugin_fence* fence);
 } ferry_upload_interface;
 
 FERRY_END_C

@@ -15,6 +15,11 @@ const char* ferry_last_error() {
     return last_error();
 }
 
+void ferry_set_last_error(const char* message) {
+    // It may be the text that ferry_last_error gave.
+    guarded([message] { set_last_error(std::string(message != nullptr ? message : "")); });
+}
+
 const char* ferry_result_name(ferry_result result) {
     switch (result) {
         case FERRY_OK: return "ok";

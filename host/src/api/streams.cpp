@@ -18,18 +18,20 @@ ferry_result ferry_stream_enqueue(ferry_device device, const ferry_stream_desc* 
         const StreamTarget& target = made->target;
         about([&] { return "stream to " + target.resource().label(); },
               [&] {
-                  check_data(given.data);
-                  if (given.size == 0) invalid("size is 0");
+                  made->payload = Payload(given);
+                  check_flags(given.flags, target.texture ? kDataFlags : 0, "flags");
                   if (target.buffer ? given.region != nullptr : given.offset != 0)
                       invalid("a buffer takes an offset, and a texture a region");
                   target.resource().check_unmapped();
                   target.resource().check_target();
                   if (target.texture)
-                      return made->region.emplace(target.texture->region(given.region)).check_fits(given.size);
-                  check_range(given.offset, given.size, target.buffer->size);
+                      return made->region.emplace(data_region(*target.texture, given.region, given.flags))
+                          .check_fits(made->payload.size());
+                  check_range(given.offset, made->payload.size(), target.buffer->size);
                   target.buffer->check_writable();
               });
-        made->part = made->region ? target.texture->part(*made->region) : Part::sized(given.offset, given.size);
+        made->part =
+            made->region ? target.texture->part(*made->region) : Part::sized(given.offset, made->payload.size());
         if (owner.serves_engines()) {
             const ferry_plugin_part part = made->plugin_part();
             check(owner.tables.vulkan.get_reader_fence(owner.native(), &part, &made->readers));
@@ -43,6 +45,10 @@ ferry_result ferry_stream_enqueue(ferry_device device, const ferry_stream_desc* 
 
 ferry_result ferry_stream_cancel(ferry_device device, ferry_stream stream) {
     return with_device(device, [&](Device& owner) { owner.streamer.cancel(stream); });
+}
+
+ferry_result ferry_stream_set_priority(ferry_device device, ferry_stream stream, int32_t priority) {
+    return with_device(device, [&](Device& owner) { owner.streamer.set_priority(stream, priority); });
 }
 
 ferry_result ferry_stream_set_budget(ferry_device device, uint64_t bytes) {

@@ -4,6 +4,7 @@
 #include "device/device_handles.hpp"
 #include "upload/checked_copy.hpp"
 #include "upload/creation.hpp"
+#include "upload/feeding.hpp"
 #include "upload/reads.hpp"
 #include "upload/write_shortcut.hpp"
 #include "upload/writes.hpp"
@@ -126,9 +127,9 @@ ferry_result ferry_texture_write(ferry_device device, ferry_texture texture, con
                                  const void* data, uint64_t size, uint32_t flags, ferry_fence* fence) {
     return with_fence(device, fence, [&](Device& owner) {
         return act_on(owner.textures, texture.id, "write to", [&](Texture& target) {
-            check_flags(flags, kWriteFlags, "flags");
+            check_flags(flags, kWriteFlags | kDataFlags, "flags");
             target.check_target();
-            const Region checked = target.region(region);
+            const Region checked = data_region(target, region, flags);
             checked.check_fits(size);
             check_data(data);
             owner.prepare(target, target.part(checked), flags);

@@ -47,7 +47,7 @@ BackendDevice::BackendDevice(const DeviceRecipe& recipe)
       native_(nullptr, tables.plugin.device_destroy),
       chosen_(recipe.offer.adapter) {
     device_log->add(recipe.logger);
-    if (tables.plugin.abi_version < FERRY_MAKE_VERSION(1U, 1U, 0U)) {
+    if (is_of_1_0()) {
         plugin_config_.unchecked_access = 0;
         if (plugin_config_.sync_validation != 0)
             fail(FERRY_ERROR_UNSUPPORTED, "{} was built for Ferry 1.0, which has no sync_validation", module->name);
@@ -71,7 +71,7 @@ BackendDevice::BackendDevice(const DeviceRecipe& recipe)
     info.staging_limit = recipe.staging_limit;
     for (ferry_format id = 1; id <= format_count(); ++id) {
         ferry_format_info theirs = static_format_info(id);
-        tables.upload.query_format(made, id, &theirs);
+        if (!is_of_1_0() || id <= FERRY_FORMAT_ASTC_12X12_SRGB) tables.upload.query_format(made, id, &theirs);
         ferry_format_info& allowed = formats_.emplace_back(static_format_info(id));
         for (const auto field : {&ferry_format_info::usage, &ferry_format_info::sample_counts,
                                  &ferry_format_info::filterable, &ferry_format_info::blendable}) {

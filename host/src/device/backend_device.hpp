@@ -53,6 +53,7 @@ public:
     [[nodiscard]] bool has(uint32_t interface) const { return has_any(info.interfaces, interface); }
     /// Fails unless the device has the FERRY_INTERFACE_*.
     void require(uint32_t interface) const;
+    [[nodiscard]] bool is_of_1_0() const { return tables.plugin.abi_version < FERRY_MAKE_VERSION(1U, 1U, 0U); }
     /// Whether its `vulkan` interface has the optional slots, and so takes what goes with them.
     [[nodiscard]] bool serves_engines() const {
         return has(FERRY_INTERFACE_VULKAN) && has(FERRY_INTERFACE_PARTS) && tables.vulkan.prepare_submit != nullptr;

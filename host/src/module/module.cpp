@@ -128,6 +128,8 @@ void Module::read_interfaces() {
                                  FERRY_SLOT(buffer_map), FERRY_SLOT(buffer_unmap), FERRY_SLOT(reserve),
                                  FERRY_SLOT(query_format), FERRY_SLOT(texture_create), FERRY_SLOT(texture_destroy),
                                  FERRY_SLOT(texture_write), FERRY_SLOT(copy)});
+        if (table.buffer_fill != nullptr || table.texture_fill != nullptr)
+            require_slots("upload", {FERRY_SLOT(buffer_fill), FERRY_SLOT(texture_fill)});
     }
     if (auto& table = tables.fence; fetch(table, FERRY_FENCE_INTERFACE, 0)) {
         require_slots("fence", {FERRY_SLOT(wait), FERRY_SLOT(flush), FERRY_SLOT(join)});

@@ -1,5 +1,6 @@
 #include "upload/creation.hpp"
 
+#include "upload/feeding.hpp"
 #include "upload/writes.hpp"
 
 namespace ferry::host {
@@ -21,6 +22,8 @@ void check_native_bits(const BackendDevice& device, const Desc& desc) {
 void check_data_flags(uint32_t flags, const void* data) {
     if (data == nullptr && has_any(flags, FERRY_BORROW | FERRY_IMPORT))
         invalid("FERRY_BORROW and FERRY_IMPORT need data");
+    if (data == nullptr && has_any(flags, kDataFlags))
+        invalid("the FERRY_DATA_* flags need data; give them to each write");
 }
 
 void complete_shape(const ferry_device_info& limits, ferry_texture_desc& desc) {
@@ -72,9 +75,25 @@ void check_format_support(const ferry_format_info& format, const ferry_texture_d
         fail(FERRY_ERROR_UNSUPPORTED, "the adapter has no {} target with {} samples", format.name, desc.samples);
 }
 
+void complete_swizzle(const BackendDevice& device, ferry_texture_desc& desc) {
+    bool changes = false;
+    for (uint32_t channel = 0; channel < std::size(desc.swizzle); ++channel) {
+        ferry_swizzle& source = desc.swizzle[channel];
+        check_at_most(source, FERRY_SWIZZLE_A, "a swizzle");
+        // Nothing of Ferry's samples on a device that cannot draw.
+        if (source == FERRY_SWIZZLE_R + channel || !device.has(FERRY_INTERFACE_RENDER)) source = FERRY_SWIZZLE_SAME;
+        changes |= source != FERRY_SWIZZLE_SAME;
+    }
+    if (!changes) return;
+    if (desc.usage != FERRY_USAGE_SAMPLED)
+        invalid("a texture with a swizzle can have no usage but FERRY_USAGE_SAMPLED");
+    if (device.is_of_1_0())
+        fail(FERRY_ERROR_UNSUPPORTED, "{} was built for Ferry 1.0, which has no swizzle", device.module->name);
+}
+
 Region initial_region(const ferry_texture_desc& given, const Texture& texture, uint32_t mip) {
     const ferry_region whole{FERRY_INIT(ferry_region), .mip = mip, .row_pitch = given.row_pitch};
-    return texture.region(&whole);
+    return data_region(texture, &whole, given.flags);
 }
 
 uint32_t mips_with_data(const ferry_texture_desc& given, const Texture& texture) {
@@ -141,7 +160,7 @@ ferry_buffer_desc complete_desc(const BackendDevice& device, const ferry_buffer_
 
 ferry_texture_desc complete_desc(const BackendDevice& device, const ferry_texture_desc& given, Texture& texture) {
     check_flags(given.usage, FERRY_USAGE_SAMPLED | FERRY_USAGE_STORAGE | FERRY_USAGE_TARGET, "usage");
-    check_flags(given.flags, FERRY_NO_WAIT | FERRY_BORROW | FERRY_UNINITIALIZED | kPriorities, "flags");
+    check_flags(given.flags, FERRY_NO_WAIT | FERRY_BORROW | FERRY_UNINITIALIZED | kPriorities | kDataFlags, "flags");
     check_priority(device, given.flags);
     check_data_flags(given.flags, given.data);
     check_native_bits(device, given);
@@ -153,6 +172,7 @@ ferry_texture_desc complete_desc(const BackendDevice& device, const ferry_textur
     desc.name = texture.name.c_str();
     desc.flags &= FERRY_NO_WAIT | FERRY_UNINITIALIZED | kPriorities;
     complete_shape(device.info, desc);
+    complete_swizzle(device, desc);
     if (texture.native_format == 0) {
         desc.format = or_default(desc.format, FERRY_FORMAT_RGBA8_UNORM);
         texture.format = facts_of(desc.format);

@@ -114,6 +114,13 @@ constexpr std::array kFormats{
     FERRY_FORMAT(ASTC_12X10_SRGB, 12, 10, 16, Float, 0),
     FERRY_FORMAT(ASTC_12X12_UNORM, 12, 12, 16, Float, 0),
     FERRY_FORMAT(ASTC_12X12_SRGB, 12, 12, 16, Float, 0),
+    FERRY_FORMAT(R5G6B5_UNORM, 1, 1, 2, Float, 0),
+    FERRY_FORMAT(B5G6R5_UNORM, 1, 1, 2, Float, 0),
+    FERRY_FORMAT(R4G4B4A4_UNORM, 1, 1, 2, Float, 0),
+    FERRY_FORMAT(B4G4R4A4_UNORM, 1, 1, 2, Float, 0),
+    FERRY_FORMAT(R5G5B5A1_UNORM, 1, 1, 2, Float, 0),
+    FERRY_FORMAT(B5G5R5A1_UNORM, 1, 1, 2, Float, 0),
+    FERRY_FORMAT(A1R5G5B5_UNORM, 1, 1, 2, Float, 0),
 };
 // clang-format on
 #undef FERRY_FORMAT

@@ -2,7 +2,7 @@
 
 #include <ferry/stream.h>
 
-#include "upload/resources.hpp"
+#include "upload/feeding.hpp"
 
 namespace ferry::host {
 
@@ -18,6 +18,7 @@ struct StreamTarget {
 /// destroyed resource.
 struct StreamRemains {
     StreamTarget target;
+    Payload payload;
     std::optional<ferry_plugin_part> unfinished; ///< The plugin may still expect more of this.
 
     void end(const BackendDevice& device) noexcept;
@@ -26,10 +27,11 @@ struct StreamRemains {
 /// A write that waits for its turn, and is then made in pieces. Its progress is in units: the bytes of a buffer, or the
 /// rows of a texture.
 struct Stream {
-    StreamTarget target; ///< Let go of once nothing is left to upload, so that its memory is not held up.
-    std::optional<Region> region;
+    StreamTarget target;          ///< Let go of once nothing is left to upload, so that its memory is not held up.
+    std::optional<Region> region; ///< As the data has it.
     ferry_stream_desc desc;
-    Part part; ///< What it writes.
+    Payload payload; ///< It belongs to the thread that is uploading, but for its sizes.
+    Part part;       ///< What it writes.
 
     uint64_t handle = 0;
     uint64_t serial = 0;
@@ -42,11 +44,16 @@ struct Stream {
     bool queued = true;
     bool uploading = false; ///< A thread is writing a piece of it, outside the lock.
     bool cancelled = false;
+    uint64_t memory = 0;     ///< What it has been granted for decoding.
     uint64_t put_off_in = 0; ///< The last round of the streaming thread's in which the plugin asked for that.
     bool unblocked = false;  ///< No earlier stream overlaps it any more.
 
-    [[nodiscard]] uint64_t units() const { return region ? region->total_rows() : desc.size; }
-    [[nodiscard]] uint64_t unit_bytes() const { return region ? region->row_bytes() : 1; }
+    [[nodiscard]] uint64_t units() const { return region ? region->total_rows() : payload.size(); }
+    /// As they are uploaded.
+    [[nodiscard]] uint64_t unit_bytes() const {
+        if (!region) return 1;
+        return has_any(desc.flags, FERRY_DATA_RGB | FERRY_DATA_BGR) ? region->row_bytes() / 3 * 4 : region->row_bytes();
+    }
     [[nodiscard]] bool complete() const { return progress == units(); }
 
     [[nodiscard]] ferry_plugin_part plugin_part() const;
@@ -55,8 +62,8 @@ struct Stream {
     [[nodiscard]] uint64_t usual_piece_bytes() const;
     /// The bytes of the smallest piece that is worth making.
     [[nodiscard]] uint64_t least_piece_bytes() const;
-    /// Writes the next piece, of that many units. It does not count as progress yet.
-    [[nodiscard]] ferry_plugin_fence write_piece(BackendDevice& device, uint64_t piece, uint32_t flags) const;
+    /// Writes the next piece, of that many units. It does not count as progress yet. With none, it only decodes.
+    [[nodiscard]] ferry_plugin_fence write_piece(BackendDevice& device, uint64_t piece, uint32_t flags);
 };
 
 } // namespace ferry::host

@@ -27,6 +27,13 @@ void StreamQueue::remove(Stream& stream) {
     --stream.target.resource().queued_streams;
 }
 
+void StreamQueue::set_priority(Stream& stream, int32_t priority) {
+    auto node = by_urgency_.extract(urgency_of(stream));
+    stream.priority = priority;
+    node.key() = urgency_of(stream);
+    by_urgency_.insert(std::move(node));
+}
+
 template <typename Visit>
 Stream* StreamQueue::visit_all(const Need& need, Visit visit) const {
     const auto& [resource, part, serial] = need;
@@ -86,10 +93,8 @@ Stream* StreamQueue::most_urgent(uint64_t round) {
             ++passed;
             continue;
         }
-        auto node = by_urgency_.extract(urgency_of(*earlier));
-        earlier->priority = stream.priority;
-        node.key() = urgency_of(*earlier);
-        entry = by_urgency_.insert(std::move(node)).position;
+        set_priority(*earlier, stream.priority);
+        entry = by_urgency_.find(urgency_of(*earlier));
     }
     return nullptr;
 }

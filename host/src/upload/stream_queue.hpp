@@ -27,6 +27,7 @@ public:
 
     void add(Stream& stream);
     void remove(Stream& stream);
+    void set_priority(Stream& stream, int32_t priority);
 
     /// One of those streams, or null.
     [[nodiscard]] Stream* find(const Need& need) const;

@@ -8,8 +8,6 @@ namespace {
 // Polling a fence submits its batch, so while there is more to upload it is done only this often.
 constexpr uint32_t kPiecesBetweenPolls = 16;
 constexpr auto kPollInterval = std::chrono::milliseconds(1);
-// After the plugin has turned a piece down. It is about the time that a GPU takes to copy a few.
-constexpr auto kRetryInterval = std::chrono::microseconds(250);
 // A round of polls gives up after this many unfinished fences, so that it takes no longer with more of them.
 constexpr uint32_t kMostUnfinishedPolls = 16;
 // A call that does not wait still lets the streaming thread finish its piece, unless the driver holds that up.
@@ -26,6 +24,7 @@ Streamer::~Streamer() {
     }
     work_.notify_one();
     if (thread_.joinable()) thread_.join();
+    crew_.reset();
 }
 
 void Streamer::start_thread() {
@@ -62,6 +61,7 @@ void Streamer::enqueue(std::unique_ptr<Stream> stream, ferry_stream* handle) {
     try {
         const Lock lock(mutex_);
         if (!thread_.joinable()) start_thread();
+        if (queued.payload.is_loaded() && !crew_) crew_.emplace();
         queued.serial = ++last_serial_;
         std::set<uint64_t> serial{queued.serial};
         queue_.add(queued);
@@ -88,6 +88,8 @@ StreamRemains Streamer::dequeue(Stream& stream) {
         }
     }
     queue_.remove(stream);
+    if (stream.memory != 0) std::erase(decoding_, &stream);
+    decoding_memory_ -= std::exchange(stream.memory, 0);
     stream.queued = false;
     const ferry_plugin_fence fence = stream.failure ? 0 : stream.fence;
     if (landings_.empty() || landings_.back().fence != fence) landings_.push_back({fence, {}});
@@ -95,7 +97,7 @@ StreamRemains Streamer::dequeue(Stream& stream) {
     work_.notify_one();
     const bool halfway = stream.failure && stream.region && stream.progress != 0 && device_.serves_engines();
     const auto unfinished = halfway ? std::optional(stream.plugin_part()) : std::nullopt;
-    return {std::move(stream.target), unfinished};
+    return {std::move(stream.target), std::move(stream.payload), unfinished};
 }
 
 void Streamer::end(Lock& lock, StreamRemains remains) {
@@ -116,16 +118,23 @@ void Streamer::cancel(ferry_stream handle) {
     end(lock, cancel_locked(**stream));
 }
 
+void Streamer::set_priority(ferry_stream handle, int32_t priority) {
+    const auto stream = streams_.pin(handle.id);
+    const Lock lock(mutex_);
+    if ((*stream)->queued) queue_.set_priority(**stream, priority);
+    work_.notify_one();
+}
+
 void Streamer::cancel_all_for(const Resource& resource) {
     // A stream that has just left the queue may still hold a wrapped resource.
     if (resource.queued_streams == 0 && !resource.wrapped) return;
     Lock lock(mutex_);
     // The caller holds the resource, so none of these is the last hold on it.
     for (Stream* stream : queue_.all_for(&resource)) static_cast<void>(cancel_locked(*stream));
-    if (in_hand_ != &resource) return;
-    in_hand_destroyed_ = true;
-    // A flush after this must cover the piece under way, or the caller could free a wrapped resource beneath it.
-    if (resource.wrapped) progress_.wait(lock, [this] { return !in_hand_destroyed_; });
+    if (in_hand_ == &resource) in_hand_destroyed_ = true;
+    // A flush after this must cover the pieces under way, or the caller could free a wrapped resource beneath them.
+    if (resource.wrapped)
+        progress_.wait(lock, [&] { return in_hand_ != &resource && !crew_writes_to_.contains(&resource); });
 }
 
 void Streamer::await_hand() {
@@ -151,6 +160,7 @@ std::optional<Error> Streamer::upload_piece(Lock& lock, Stream& stream, uint64_t
     // One row of a texture can be too large to ever fit without waiting.
     if (units * stream.unit_bytes() > device_.info.staging_limit / 2) flags = 0;
     std::optional<Error> error;
+    grant_memory(stream);
     stream.uploading = true;
     lock.unlock();
     try {
@@ -194,15 +204,19 @@ bool Streamer::pull_locked(Lock& lock, StreamQueue::Need need, const Deadline& d
         const bool ends_soon = stream->uploading && in_hand_ == need.resource && patience.left() != 0;
         if (!stream->uploading) {
             const uint64_t units = stream->next_piece(forever ? UINT64_MAX : largest_piece(*stream));
+            const bool loaded = stream->payload.is_loaded();
             const std::optional<Error> error =
                 upload_piece(lock, *stream, units, forever ? 0 : uint32_t{FERRY_NO_WAIT});
-            if (!error) continue;
+            // A bad file is news for its stream's callback, and for nobody else.
+            if (!error || (loaded && error->code() < 0 && error->code() != FERRY_ERROR_DEVICE_LOST)) continue;
             if (forever || error->code() != FERRY_WOULD_BLOCK) throw Error(*error);
         }
         if (!ends_soon && deadline.left() == 0) return false;
-        ++pullers_;
+        // The crew gets on with a stream as well as this thread would, and has others to get on with.
+        const uint32_t takes_over = stream->payload.is_loaded() ? 0 : 1;
+        pullers_ += takes_over;
         progress_.wait_for(lock, kPollInterval);
-        --pullers_;
+        pullers_ -= takes_over;
         work_.notify_one();
     }
 }
@@ -248,7 +262,8 @@ bool Streamer::await_callbacks(uint64_t mark, const Deadline& deadline) {
 Stream* Streamer::next_within_budget() {
     // Standing back for a moment lets a thread that needs a stream now take it over.
     if (pullers_ != 0 || spent_ >= budget_) return nullptr;
-    Stream* const stream = queue_.most_urgent(round_);
+    Stream* stream = queue_.most_urgent(round_);
+    if (stream != nullptr && stream->payload.is_loaded()) stream = admit(*stream);
     return stream != nullptr &&
                    (spent_ == 0 || std::min(stream->least_piece_bytes(), largest_piece(*stream)) <= budget_ - spent_)
                ? stream
@@ -296,6 +311,22 @@ Streamer::Landings::iterator Streamer::land_some(Lock& lock, Landings::iterator 
     return from;
 }
 
+// Up front, so that a piece under way is not counted against the next frame.
+Streamer::Piece Streamer::charge(const Stream& stream) {
+    uint64_t units = stream.next_piece(std::min(largest_piece(stream), budget_ - spent_));
+    // A long decoding is a job by itself, so that it holds no staging memory.
+    if (stream.payload.needs_decoding() && units != stream.units()) units = 0;
+    Piece piece{units, units * stream.unit_bytes(), FERRY_NO_WAIT};
+    if (budget_ != UINT64_MAX) spent_ += piece.bytes;
+    if (device_.has(FERRY_INTERFACE_PARTS))
+        piece.flags |= FERRY_PLUGIN_BACKGROUND | (budget_ == UINT64_MAX ? uint32_t{FERRY_PLUGIN_PACED} : 0);
+    return piece;
+}
+
+void Streamer::refund(const Piece& piece) {
+    spent_ -= std::min(spent_, piece.bytes);
+}
+
 bool Streamer::is_done(Lock& lock, ferry_plugin_fence fence) {
     lock.unlock();
     const bool done = device_.tables.fence.wait(device_.native(), fence, 0) != FERRY_TIMEOUT;
@@ -321,19 +352,17 @@ bool Streamer::upload_some(Lock& lock) {
             }
             continue;
         }
-        // Charged up front, so that a piece under way is not counted against the next frame.
-        const uint64_t units = stream->next_piece(std::min(largest_piece(*stream), budget_ - spent_));
-        const uint64_t size = units * stream->unit_bytes();
-        if (budget_ != UINT64_MAX) spent_ += size;
-        uint32_t flags = FERRY_NO_WAIT;
-        if (device_.has(FERRY_INTERFACE_PARTS))
-            flags |= FERRY_PLUGIN_BACKGROUND | (budget_ == UINT64_MAX ? uint32_t{FERRY_PLUGIN_PACED} : 0);
+        if (stream->payload.is_loaded()) {
+            hand_to_crew(*stream);
+            continue;
+        }
+        const Piece piece = charge(*stream);
         in_hand_ = &stream->target.resource();
-        const std::optional<Error> error = upload_piece(lock, *stream, units, flags);
+        const std::optional<Error> error = upload_piece(lock, *stream, piece.units, piece.flags);
         in_hand_ = nullptr;
         in_hand_destroyed_ = false;
         if (!error || error->code() < 0) continue;
-        spent_ -= std::min(spent_, size);
+        refund(piece);
         if (error->code() != FERRY_TIMEOUT) return false;
         put_off = true;
     }
@@ -345,24 +374,31 @@ void Streamer::run() {
     run_in_background();
     Lock lock(mutex_);
     while (!stopping_) {
-        parked_ = should_park();
+        parked_ = should_park() && with_crew_ == 0;
+        if (should_park() && !parked_) {
+            work_.wait(lock);
+            continue;
+        }
         if (parked_) {
             stay_parked(lock);
             continue;
         }
-        const bool had_room = upload_some(lock);
+        const bool crew_rests = crew_ && std::chrono::steady_clock::now() < crew_rests_until_;
+        const bool had_room = upload_some(lock) && !crew_rests;
         // The oldest are the likeliest to be done. The rest get their turn too, since they may be on another queue.
         if (const auto rest = land_some(lock, landings_.begin(), 0); rest != landings_.end())
             resume_ = land_some(lock, resume_ != landings_.end() ? resume_ : rest, 0);
         // Drivers and layers make static objects as they first do each kind of work.
         if (std::has_single_bit(round_) && !exiting_) renew_exit_handler();
         if (stopping_ || should_park() || (had_room && !exiting_ && next_within_budget() != nullptr)) continue;
-        if (had_room && landings_.empty() && !exiting_) {
+        // The crew may have begun a rest since this round's start, and nothing would tell of its end.
+        if (had_room && landings_.empty() && !exiting_ && (!crew_ || queue_.empty() || spent_ >= budget_)) {
             work_.wait(lock);
         } else {
             work_.wait_for(lock, had_room ? kPollInterval : kRetryInterval);
         }
     }
+    work_.wait(lock, [this] { return with_crew_ == 0; });
     // No call is running any more, so nothing is uploading, nothing needs the lock, and the callbacks cannot add
     // streams.
     while (!queue_.empty()) static_cast<void>(cancel_locked(queue_.front()));

@@ -5,11 +5,13 @@
 #include <set>
 #include <thread>
 
+#include "base/crew.hpp"
 #include "upload/stream_queue.hpp"
 
 namespace ferry::host {
 
 /// Uploads streams on a thread of its own, which starts with the first stream, and runs their callbacks there.
+/// Pieces that have to be read or decoded go to a crew, so that they hold up neither each other nor the callbacks.
 ///
 /// Its lock is never held across a call to the plugin.
 class Streamer {
@@ -21,6 +23,7 @@ public:
     /// `handle` is stored before the callback can run.
     void enqueue(std::unique_ptr<Stream> stream, ferry_stream* handle);
     void cancel(ferry_stream handle);
+    void set_priority(ferry_stream handle, int32_t priority);
     /// Once this returns, the streaming thread starts no more work on the resource.
     void cancel_all_for(const Resource& resource);
     /// The piece that is being written holds its resource's memory. If that resource is destroyed, this waits for it.
@@ -46,12 +49,21 @@ public:
 
 private:
     using Lock = std::unique_lock<std::mutex>;
+    /// After the plugin has turned a piece down. It is about the time that a GPU takes to copy a few.
+    static constexpr auto kRetryInterval = std::chrono::microseconds(250);
     /// Streams that are uploaded or given up, one after the other, and whose callbacks wait for the same fence.
     struct Landing {
         ferry_plugin_fence fence;
         std::vector<Stream*> streams;
     };
     using Landings = std::list<Landing>;
+
+    /// The next piece of a stream, charged to the budget.
+    struct Piece {
+        uint64_t units;
+        uint64_t bytes;
+        uint32_t flags;
+    };
 
     void start_thread();
     [[nodiscard]] bool should_park() const { return exiting_ && !stopping_ && (!missed_ || landings_.empty()); }
@@ -63,6 +75,13 @@ private:
     /// FERRY_WOULD_BLOCK, leaves the stream as it was, and an error ends it.
     std::optional<Error> upload_piece(Lock& lock, Stream& stream, uint64_t units, uint32_t flags);
     bool pull_locked(Lock& lock, StreamQueue::Need need, const Deadline& deadline);
+    Piece charge(const Stream& stream);
+    void refund(const Piece& piece);
+    /// Of a stream that has to be read or decoded: itself, or one that must end first to make room, or none for now.
+    Stream* admit(Stream& stream);
+    void grant_memory(Stream& stream);
+    void hand_to_crew(Stream& stream);
+    void work_in_crew(Stream& stream, const Piece& piece) noexcept;
     /// Returns false if the plugin could not take a piece yet.
     bool upload_some(Lock& lock);
     /// Polls with the lock dropped. An error counts as done, since the write that follows will report it.
@@ -88,6 +107,13 @@ private:
     uint64_t last_serial_ = 0;
     uint64_t budget_ = UINT64_MAX;
     uint64_t spent_ = 0;
+    std::optional<Crew> crew_;
+    uint32_t with_crew_ = 0; ///< Pieces.
+    uint64_t bytes_with_crew_ = 0;
+    std::chrono::steady_clock::time_point crew_rests_until_; ///< After the plugin has turned down one of its pieces.
+    std::multiset<const Resource*> crew_writes_to_;
+    std::vector<Stream*> decoding_; ///< Those that have been granted memory.
+    uint64_t decoding_memory_ = 0;
     uint32_t pullers_ = 0;
     const Resource* in_hand_ = nullptr; ///< What the streaming thread is writing to just now.
     std::atomic<bool> in_hand_destroyed_{false};

@@ -6,7 +6,7 @@ void offer_shortcut(const BackendDevice& owner, ferry_device device, const Pin<B
     // A smaller buffer stays in the cache, and is too common to pay for a revocation when it is destroyed.
     if (target->size < kMiB) return;
     // The shortcut leaves its thread open to cancellation, which a 1.0 plugin was never told of.
-    if (owner.tables.plugin.abi_version < FERRY_MAKE_VERSION(1U, 1U, 0U)) return;
+    if (owner.is_of_1_0()) return;
     const uint64_t epoch = shortcut_epoch;
     // A revoker changes the buffer and then reads its epoch. Doing the reverse here means that one of us sees the
     // other.

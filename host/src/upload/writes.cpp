@@ -1,5 +1,7 @@
 #include "upload/writes.hpp"
 
+#include "upload/feeding.hpp"
+
 namespace ferry::host {
 
 PluginBuffer try_import(BackendDevice& device, const ferry_buffer_desc& desc) {
@@ -49,6 +51,11 @@ ferry_plugin_fence copy_into(const BackendDevice& device, ferry_plugin_buffer* s
 
 ferry_plugin_fence write_texture(BackendDevice& device, const Texture& texture, const Region& region, const void* data,
                                  uint32_t flags) {
+    if (has_any(flags, kDataFlags)) {
+        if (has_any(flags, FERRY_BORROW)) ++device.import_fallbacks;
+        Payload payload(data);
+        return feed_texture(device, texture, region, payload, 0, region, flags);
+    }
     if (has_any(flags, FERRY_BORROW)) {
         if (!region.suits_gpu(reinterpret_cast<uintptr_t>(data))) {
             ++device.import_fallbacks;

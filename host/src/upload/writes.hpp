@@ -31,6 +31,7 @@ inline ferry_plugin_fence write_buffer(BackendDevice& device, const Buffer& buff
     return fence;
 }
 
+/// `flags` may also have those that `region` was made with by data_region.
 ferry_plugin_fence write_texture(BackendDevice& device, const Texture& texture, const Region& region, const void* data,
                                  uint32_t flags);
 

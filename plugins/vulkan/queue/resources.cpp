@@ -1,7 +1,11 @@
 #include "queue/resources.hpp"
 
+#include <bit>
+
 namespace ferry::vk {
 namespace {
+
+static_assert(FERRY_SWIZZLE_ZERO == int{VK_COMPONENT_SWIZZLE_ZERO} && FERRY_SWIZZLE_A == int{VK_COMPONENT_SWIZZLE_A});
 
 ferry_texture_desc without_pointers(const ferry_texture_desc& given) {
     ferry_texture_desc desc{FERRY_INIT(ferry_texture_desc)};
@@ -74,6 +78,7 @@ VkImageView Texture::view(const VkImageSubresourceRange& range, VkImageViewType 
                                      .image = image,
                                      .viewType = type,
                                      .format = format,
+                                     .components = std::bit_cast<VkComponentMapping>(desc.swizzle),
                                      .subresourceRange = range};
     known = context_.create(context_.fn.CreateImageView, context_.fn.DestroyImageView, info, "vkCreateImageView");
     return known.get();

@@ -35,10 +35,10 @@ void buffer_destroy(Device* device, ferry_plugin_buffer* buffer) {
                                          uint64_t size, uint32_t flags, ferry_plugin_fence* fence) {
     const CancellationPutOff until_return;
     return guarded(device, [&] {
-        *fence =
-            device->transfers
-                .write(unwrap(buffer), Range::sized(offset, size), static_cast<const std::byte*>(data), terms_of(flags))
-                .fence();
+        *fence = device->transfers
+                     .write(unwrap(buffer), Range::sized(offset, size), {static_cast<const std::byte*>(data)},
+                            terms_of(flags))
+                     .fence();
     });
 }
 
@@ -92,8 +92,24 @@ void texture_destroy(Device* device, ferry_plugin_texture* texture) {
 ferry_result texture_write(Device* device, ferry_plugin_texture* texture, const ferry_region* region, const void* data,
                            uint32_t flags, ferry_plugin_fence* fence) {
     return guarded(device, [&] {
-        *fence = device->transfers.write(unwrap(texture), *region, static_cast<const std::byte*>(data), terms_of(flags))
+        *fence =
+            device->transfers.write(unwrap(texture), *region, {static_cast<const std::byte*>(data)}, terms_of(flags))
+                .fence();
+    });
+}
+
+ferry_result buffer_fill(Device* device, ferry_plugin_buffer* buffer, uint64_t offset,
+                         const ferry_plugin_source* source, uint64_t size, uint32_t flags, ferry_plugin_fence* fence) {
+    return guarded(device, [&] {
+        *fence = device->transfers.write(unwrap(buffer), Range::sized(offset, size), {.maker = source}, terms_of(flags))
                      .fence();
+    });
+}
+
+ferry_result texture_fill(Device* device, ferry_plugin_texture* texture, const ferry_region* region,
+                          const ferry_plugin_source* source, uint32_t flags, ferry_plugin_fence* fence) {
+    return guarded(device, [&] {
+        *fence = device->transfers.write(unwrap(texture), *region, {.maker = source}, terms_of(flags)).fence();
     });
 }
 
@@ -155,6 +171,8 @@ const ferry_upload_interface kUploadTable{FERRY_INIT(ferry_upload_interface),
                                           .texture_write = texture_write,
                                           .copy = copy_resources,
                                           .trim = trim,
-                                          .buffer_import = buffer_import};
+                                          .buffer_import = buffer_import,
+                                          .buffer_fill = buffer_fill,
+                                          .texture_fill = texture_fill};
 
 } // namespace ferry::vk

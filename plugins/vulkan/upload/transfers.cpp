@@ -15,13 +15,14 @@ constexpr uint64_t kCopyUnderLock = 4 * kKiB;
 constexpr Stores kStagingStores = Stores::Streaming;
 
 /// Packs the piece's rows tightly.
-void pack(std::byte* to, const TexturePiece& piece, const ferry_region& layout, const std::byte* data) {
+void pack(const Allocation& staged, const TexturePiece& piece, const ferry_region& layout, WriteSource source) {
+    std::byte* const to = staged.block->mapped + staged.range.begin;
+    const std::byte* const data = source.data;
     const ferry_region& packed = piece.region;
     const bool tight = (piece.rows == 1 || layout.row_pitch == packed.row_pitch) &&
                        (piece.slices == 1 || layout.slice_pitch == packed.slice_pitch);
-    if (data == nullptr || tight) {
-        return copy_bytes(to, data != nullptr ? data + piece.source_offset : nullptr, piece.size(), kStagingStores);
-    }
+    if (data == nullptr || tight)
+        return source.put(to, piece.source_offset, piece.size(), staged.block->cached(), kStagingStores);
     const auto copy_rows = [&](uint64_t first, uint64_t last) {
         for (uint64_t row = first; row < last; ++row) {
             const uint64_t from =
@@ -83,7 +84,12 @@ Ticket Transfers::stage(Scheduler::Lock& lock, Stager::Request request, Resource
     for (uint64_t index = 0; index < count; ++index) {
         Stager::Draft draft = taken.empty() ? draft_for(index) : std::move(taken[index]);
         lock.unlock();
-        fill(index, draft);
+        try {
+            fill(index, draft);
+        } catch (...) {
+            lock.lock(); // For the drafts.
+            throw;
+        }
         lock.lock();
         scheduler_.check_alive();
         last = record_piece(index, draft.staged());
@@ -146,24 +152,24 @@ Ticket Transfers::record(LaneId lane, const Allocation& staged, Texture& texture
     return ticket;
 }
 
-Ticket Transfers::write(Buffer& buffer, Range range, const std::byte* data, WriteTerms terms) {
+Ticket Transfers::write(Buffer& buffer, Range range, WriteSource source, WriteTerms terms) {
     const Urgency urgency = terms.urgency;
-    if (buffer.writes_in_place && write_in_place(buffer, range, data, terms)) {
+    if (buffer.writes_in_place && write_in_place(buffer, range, source, terms)) {
         context_.counters.bytes_in_place.add(range.size());
         return {};
     }
     Scheduler::Lock lock = scheduler_.lock();
     const PartUse use{&buffer, range, Access::Write};
     const Stager::Request request = request_for(lane_for_upload(use, range.size(), urgency), range.size(), urgency);
-    return paced(use, request, terms, [&] { return stage_bytes(lock, request, buffer, range, data); });
+    return paced(use, request, terms, [&] { return stage_bytes(lock, request, buffer, range, source); });
 }
 
 Ticket Transfers::stage_bytes(Scheduler::Lock& lock, const Stager::Request& request, Buffer& buffer, Range range,
-                              const std::byte* data) {
-    if (range.size() <= kCopyUnderLock) {
+                              WriteSource source) {
+    if (range.size() <= kCopyUnderLock && source.data != nullptr) {
         const Allocation staged = stager_.acquire(lock, range.size(), request);
         std::byte* const to = staged.block->mapped + staged.range.begin;
-        std::memcpy(to, data, range.size());
+        std::memcpy(to, source.data, range.size());
         // The unlock waits until these bytes are in the cache, so the lines that the next writes will get are fetched
         // now.
         prefetch_for_write(to + range.size() + 8 * kCacheLine);
@@ -179,12 +185,12 @@ Ticket Transfers::stage_bytes(Scheduler::Lock& lock, const Stager::Request& requ
     return stage(
         lock, request, buffer, (range.size() + step - 1) / step, [&](uint64_t index) { return piece(index).size(); },
         [&](uint64_t index, const Stager::Draft& draft) {
-            copy_bytes(draft.data(), data + index * step, piece(index).size(), kStagingStores);
+            source.put(draft.data(), index * step, piece(index).size(), draft.staged().block->cached(), kStagingStores);
         },
         [&](uint64_t index, const Allocation& staged) { return record(request.lane, staged, buffer, piece(index)); });
 }
 
-Ticket Transfers::write(Texture& texture, const ferry_region& region, const std::byte* data, WriteTerms terms) {
+Ticket Transfers::write(Texture& texture, const ferry_region& region, WriteSource source, WriteTerms terms) {
     const Urgency urgency = terms.urgency;
     const TexelBlock block = texture.block_of(region);
     const StagedTexels texels(block);
@@ -201,8 +207,7 @@ Ticket Transfers::write(Texture& texture, const ferry_region& region, const std:
             lock, request, texture, pieces.count(),
             [&](uint64_t index) { return pieces[index].size() + texels.slack(); },
             [&](uint64_t index, const Stager::Draft& draft) {
-                const Allocation staged = texels.within(draft.staged());
-                pack(staged.block->mapped + staged.range.begin, pieces[index], region, data);
+                pack(texels.within(draft.staged()), pieces[index], region, source);
             },
             [&](uint64_t index, const Allocation& staged) {
                 return record(request.lane, texels.within(staged), texture, pieces[index]);
@@ -241,7 +246,7 @@ Ticket Transfers::copy(const ferry_plugin_copy& copy) {
 
 Ticket Transfers::zero(Buffer& buffer) {
     const PartUse use{&buffer, buffer.whole(), Access::Write};
-    if (buffer.writes_in_place && write_in_place(buffer, use.part, nullptr, {})) return {};
+    if (buffer.writes_in_place && write_in_place(buffer, use.part, {}, {})) return {};
     const Scheduler::Lock lock = scheduler_.lock();
     const LaneId lane = lane_for_upload(use, buffer.size, Urgency::MayWait);
     scheduler_.lane(lane).batch().zero(buffer);
@@ -261,7 +266,7 @@ ferry_plugin_fence Transfers::zero(Texture& texture, Urgency urgency) {
             const ferry_region whole{FERRY_INIT(ferry_region),      .mip = mip,
                                      .layers = texture.desc.layers, .width = extent.width,
                                      .height = extent.height,       .depth = extent.depth};
-            work.add(write(texture, whole, nullptr, {urgency}));
+            work.add(write(texture, whole, {}, {urgency}));
         }
         const Scheduler::Lock lock = scheduler_.lock();
         return scheduler_.fence_for(work);

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "memory/byte_copy.hpp"
 #include "queue/sharing.hpp"
 #include "upload/stager.hpp"
+#include "upload/write_source.hpp"
 
 namespace ferry::vk {
 
@@ -33,9 +33,8 @@ public:
         std::memcpy(to, data, size);
         return true;
     }
-    Ticket write(Buffer& buffer, Range range, const std::byte* data, WriteTerms terms);
-    /// Writes zeros if `data` is null.
-    Ticket write(Texture& texture, const ferry_region& region, const std::byte* data, WriteTerms terms);
+    Ticket write(Buffer& buffer, Range range, WriteSource source, WriteTerms terms);
+    Ticket write(Texture& texture, const ferry_region& region, WriteSource source, WriteTerms terms);
     Ticket copy(const ferry_plugin_copy& copy);
 
     /// For resources that are new.
@@ -49,13 +48,13 @@ public:
     void unmap(Buffer& buffer, Range range, Access access);
 
 private:
-    bool write_in_place(Buffer& buffer, Range range, const std::byte* data, WriteTerms terms);
-    bool write_by_atoms(Buffer& buffer, Range range, const std::byte* data, WriteTerms terms);
+    bool write_in_place(Buffer& buffer, Range range, WriteSource source, WriteTerms terms);
+    bool write_by_atoms(Buffer& buffer, Range range, WriteSource source, WriteTerms terms);
     /// Needs the lock. If it returns true, the caller must write the part.
     bool take_if_idle(const PartUse& write, WriteTerms terms);
     void weigh(LaneId lane, Resource& target, uint64_t bytes);
     Ticket stage_bytes(Scheduler::Lock& lock, const Stager::Request& request, Buffer& buffer, Range range,
-                       const std::byte* data);
+                       WriteSource source);
     Ticket record(LaneId lane, const Allocation& staged, Buffer& buffer, Range range);
     Ticket record(LaneId lane, const Allocation& staged, Texture& texture, const TexturePiece& piece);
     template <typename Size, typename Fill, typename Record>

@@ -6,16 +6,16 @@
 namespace ferry::conformance {
 
 const Checks& catalogue() {
-    static constexpr std::string_view groups = "module upload fence memory device vulkan arena render present";
+    static constexpr std::string_view groups = "module upload file fence memory device vulkan arena render present";
     static const Checks all = [] {
         Checks joined;
         for (const auto topic :
-             {module_checks,     ordering_checks,     staging_checks, memory_checks,          lending_checks,
-              texture_checks,    stream_checks,       part_checks,    model_checks,           injection_checks,
-              fence_checks,      device_checks,       vulkan_checks,  waiting_checks,         heap_checks,
-              reuse_checks,      arena_checks,        drawing_checks, render_ordering_checks, render_part_checks,
-              hazard_checks,     render_error_checks, present_checks, wrapping_checks,        submit_checks,
-              native_bits_checks}) {
+             {module_checks,      ordering_checks,     staging_checks,   memory_checks,          lending_checks,
+              texture_checks,     stream_checks,       part_checks,      model_checks,           injection_checks,
+              fence_checks,       device_checks,       vulkan_checks,    waiting_checks,         heap_checks,
+              reuse_checks,       arena_checks,        drawing_checks,   render_ordering_checks, render_part_checks,
+              hazard_checks,      render_error_checks, present_checks,   wrapping_checks,        submit_checks,
+              native_bits_checks, file_checks,         conversion_checks}) {
             const Checks checks = topic();
             joined.insert(joined.end(), checks.begin(), checks.end());
         }

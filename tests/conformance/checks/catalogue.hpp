@@ -18,6 +18,8 @@ Checks memory_checks();
 Checks lending_checks();
 Checks texture_checks();
 Checks stream_checks();
+Checks file_checks();
+Checks conversion_checks();
 Checks part_checks();
 Checks waiting_checks();
 Checks heap_checks();

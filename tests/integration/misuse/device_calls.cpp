@@ -43,7 +43,7 @@ const ferry_config* any_config(Arguments& a) {
 
 std::vector<Call> device_calls() {
     constexpr Zero optional = Zero::is_allowed;
-    constexpr std::uint32_t past_the_formats = FERRY_FORMAT_ASTC_12X12_SRGB + 1;
+    constexpr std::uint32_t past_the_formats = FERRY_FORMAT_A1R5G5B5_UNORM + 1;
     return {
         FERRY_CALL(ferry_probe_hold, a.value(owned_spare_device(a), {ferry_device{}}), 0,
                    a.value(ferry_fence{}, {ferry_fence{1}})),

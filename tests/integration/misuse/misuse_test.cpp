@@ -53,6 +53,11 @@ TEST(Misuse, OfInterop) {
 TEST(Misuse, OfTheFunctionsThatCannotFail) {
     EXPECT_EQ(ferry_version(), FERRY_VERSION);
     EXPECT_STREQ(ferry_last_error(), "");
+    ferry_set_last_error("a reason");
+    ferry_set_last_error(ferry_last_error());
+    EXPECT_STREQ(ferry_last_error(), "a reason");
+    ferry_set_last_error(nullptr);
+    EXPECT_STREQ(ferry_last_error(), "");
     std::set<std::string> names;
     for (ferry_result result = FERRY_ERROR_DRIVER; result <= FERRY_CANCELLED; ++result) {
         EXPECT_TRUE(names.insert(ferry_result_name(result)).second) << result;
@@ -66,7 +71,7 @@ TEST(Misuse, OfTheFunctionsThatCannotFail) {
 }
 
 TEST(Misuse, CoversEveryFunctionInTheHeaders) {
-    std::set<std::string> covered{"ferry_version", "ferry_last_error", "ferry_result_name",
+    std::set<std::string> covered{"ferry_version", "ferry_last_error", "ferry_set_last_error", "ferry_result_name",
                                   "ferry_keep_modules_loaded"};
     for (const auto calls : {device_calls, upload_calls, render_calls, interop_calls}) {
         for (const Call& call : calls()) covered.insert(call.function);

@@ -86,7 +86,7 @@ ferry_commands outside_a_pass(Arguments& a) {
 }
 
 const ferry_graphics_pipeline_desc* any_graphics_desc(Arguments& a) {
-    constexpr std::uint32_t no_format = FERRY_FORMAT_ASTC_12X12_SRGB + 1;
+    constexpr std::uint32_t no_format = FERRY_FORMAT_A1R5G5B5_UNORM + 1;
     constexpr std::uint32_t far = 1U << 20U;
     return a.sized(ferry_graphics_pipeline_desc{
         .topology = a.u32(0, 5),

@@ -22,7 +22,7 @@ const ferry_texture_desc* any_texture_desc(Arguments& a) {
     return a.sized(
         ferry_texture_desc{.usage = a.value<std::uint32_t>(0, {FERRY_USAGE_VERTEX, 128, UINT32_MAX}),
                            .type = a.u32(FERRY_TEXTURE_2D, 5),
-                           .format = a.u32(0, FERRY_FORMAT_ASTC_12X12_SRGB + 1),
+                           .format = a.u32(0, FERRY_FORMAT_A1R5G5B5_UNORM + 1),
                            .width = a.u32(4, too_wide),
                            .height = a.u32(4, too_wide),
                            .depth = a.u32(1, 2),
@@ -150,6 +150,7 @@ std::vector<Call> upload_calls() {
                                              .size = a.value<std::uint64_t>(room, {63})}),
                    nullptr),
         FERRY_CALL(ferry_stream_cancel, a.device(), paused_stream(a)),
+        FERRY_CALL(ferry_stream_set_priority, a.device(), paused_stream(a), INT32_MIN),
         FERRY_CALL(ferry_stream_set_budget, a.device(), UINT64_MAX),
         FERRY_CALL(ferry_texture_get_arrived, a.device(), a.texture(), a.u32(0, 1), a.u32(1, 2),
                    a.out<std::uint32_t>()),

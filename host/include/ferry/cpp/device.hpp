@@ -101,6 +101,9 @@ public:
         const detail::Nested region(desc.region);
         return detail::output<ferry_stream>(ferry_stream_enqueue, handle(), &desc);
     }
+    void set_stream_priority(ferry_stream stream, std::int32_t priority) const {
+        check(ferry_stream_set_priority(handle(), stream, priority));
+    }
     void cancel_stream(ferry_stream stream) const { check(ferry_stream_cancel(handle(), stream)); }
     void set_stream_budget(std::uint64_t bytes) const { check(ferry_stream_set_budget(handle(), bytes)); }
 

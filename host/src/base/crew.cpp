@@ -1,0 +1,97 @@
+#include "base/crew.hpp"
+
+#include <atomic>
+#include <condition_variable>
+#include <deque>
+
+#include "base/error.hpp"
+#include "base/parallel.hpp"
+#include "base/platform.hpp"
+
+namespace ferry::host {
+
+struct Crew::Board : std::enable_shared_from_this<Board> {
+    using Lock = std::unique_lock<std::mutex>;
+
+    void run_next(Lock& lock) {
+        const std::function<void()> job = std::move(jobs.front());
+        jobs.pop_front();
+        lock.unlock();
+        job();
+        lock.lock();
+    }
+
+    void call_worker() {
+        if (called == workers || jobs.size() <= (own_thread_idle ? 1U : 0U)) return;
+        // The task's hold on the board.
+        auto* const hold = new (std::nothrow) std::shared_ptr<Board>(shared_from_this());
+        if (hold != nullptr && run_detached(help, hold)) {
+            ++called;
+        } else {
+            delete hold;
+        }
+    }
+
+    static void help(void* context) {
+        const std::unique_ptr<std::shared_ptr<Board>> hold(static_cast<std::shared_ptr<Board>*>(context));
+        Board& board = **hold;
+        Lock lock(board.mutex);
+        if (!board.jobs.empty()) board.run_next(lock);
+        --board.called;
+        board.call_worker();
+    }
+
+    void serve() {
+        run_in_background();
+        workers = count_workers();
+        Lock lock(mutex);
+        while (!closed) {
+            own_thread_idle = jobs.empty();
+            if (own_thread_idle) {
+                posted.wait(lock);
+            } else {
+                run_next(lock);
+            }
+        }
+    }
+
+    std::mutex mutex;
+    std::condition_variable posted;
+    std::deque<std::function<void()>> jobs;
+    std::atomic<size_t> workers{0};
+    size_t called = 0;
+    bool own_thread_idle = true;
+    bool closed = false;
+};
+
+Crew::Crew() : board_(std::make_shared<Board>()) {
+    const SignalsBlocked inherited;
+    try {
+        thread_ = std::thread([board = board_.get()] { board->serve(); });
+    } catch (const std::system_error& error) {
+        fail(FERRY_ERROR_OUT_OF_MEMORY, "the loading thread cannot be started ({}); try again later",
+             error.code().message());
+    }
+}
+
+Crew::~Crew() {
+    {
+        const Board::Lock lock(board_->mutex);
+        board_->closed = true;
+    }
+    board_->posted.notify_one();
+    thread_.join();
+}
+
+size_t Crew::hands() const {
+    return 1 + board_->workers;
+}
+
+void Crew::post(std::function<void()> job) {
+    const Board::Lock lock(board_->mutex);
+    board_->jobs.push_back(std::move(job));
+    board_->posted.notify_one();
+    board_->call_worker();
+}
+
+} // namespace ferry::host

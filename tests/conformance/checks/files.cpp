@@ -1,0 +1,337 @@
+// Streams from files, and through decoders.
+#include <cstring>
+
+#include "checks/catalogue.hpp"
+#include "harness/scratch_file.hpp"
+#include "harness/stream_log.hpp"
+#include "harness/texture.hpp"
+
+namespace ferry::conformance {
+namespace {
+
+/// A codec that stores a block once for any number of repeats. Like zstd, it reads what it has written.
+class Repeater {
+public:
+    /// `hook` runs before each decoding, and gives its result.
+    explicit Repeater(std::function<ferry_result(const void* decoded, std::uint64_t size)> hook = {})
+        : hook_(std::move(hook)) {}
+
+    const ferry_decoder* decoder() const { return &decoder_; }
+    static Bytes decoded(const Bytes& block, std::uint64_t size) {
+        Bytes bytes(size);
+        repeat(block.data(), block.size(), bytes.data(), size);
+        return bytes;
+    }
+
+private:
+    static void repeat(const void* block, std::uint64_t period, void* to, std::uint64_t size) {
+        auto* const bytes = static_cast<std::uint8_t*>(to);
+        std::memcpy(bytes, block, period);
+        for (std::uint64_t done = period; done < size; done += period)
+            std::memcpy(bytes + done, bytes, std::min(period, size - done));
+    }
+    static ferry_result decode(void* user, const void* block, std::uint64_t period, void* to, std::uint64_t size) {
+        const Repeater& self = *static_cast<const Repeater*>(user);
+        const ferry_result result = self.hook_ ? self.hook_(to, size) : FERRY_OK;
+        if (result == FERRY_OK) repeat(block, period, to, size);
+        return result;
+    }
+
+    std::function<ferry_result(const void*, std::uint64_t)> hook_;
+    ferry_decoder decoder_{FERRY_INIT(ferry_decoder), .decode = decode, .user = this};
+};
+
+/// Stops a decoder until the check opens it.
+class Gate {
+public:
+    explicit Gate(const Subject& subject) : subject_(subject) {}
+
+    ferry_result pass() {
+        reached_ = true;
+        opened_.wait_for(subject_.patience);
+        return FERRY_OK;
+    }
+    void await_decoder() const {
+        expect_eventually(
+            subject_, [this] { return reached_.load(); }, "a decoder starts");
+    }
+    void open() { opening_.set_value(); }
+
+private:
+    const Subject& subject_;
+    std::atomic<bool> reached_{false};
+    std::promise<void> opening_;
+    std::shared_future<void> opened_ = opening_.get_future();
+};
+
+void expect_all_ok(StreamLog& log, const Subject& subject, std::size_t count) {
+    for (const StreamLog::Ending& ending : log.endings(subject, count))
+        expect_result(ending.result, FERRY_OK, cat("a stream (", ending.message, ")"));
+}
+
+void files_reach_resources(Trial& trial) {
+    constexpr std::uint64_t size = 300 * kib;
+    const Bytes contents = noise(size + 1000, 1);
+    const ScratchFile file(contents);
+    // In the background the bytes go in pieces. A pull writes them at once, and the plugin has to split them.
+    for (const std::uint64_t budget : {UINT64_MAX, std::uint64_t{0}}) {
+        StreamLog log;
+        const Gpu gpu(trial, {.staging_limit = 256 * kib});
+        MirroredTexture texture(gpu, {.width = 150, .height = 128, .slices = 4, .type = FERRY_TEXTURE_2D_ARRAY}, 0);
+        MirroredTexture patched(gpu, {.width = 64, .height = 64}, 2);
+        const ferry_buffer buffer = gpu.buffer(noise(size + 20, 3));
+        const Box box{.width = 10, .height = 2, .x = 5, .y = 9};
+        const ferry_region padded = patched.region(box, {.row = 8});
+        gpu.finish();
+        const std::uint64_t before = gpu.bytes_uploaded();
+        EXPECT_OK(ferry_stream_set_budget(gpu, budget));
+        log.enqueue(gpu, {.buffer = buffer, .offset = 7, .size = size}, ferry_file{.path = file.path(), .offset = 13});
+        log.enqueue(gpu, {.texture = texture.handle(), .size = size},
+                    ferry_file{.descriptor = file.descriptor(), .offset = 1000});
+        log.enqueue(gpu, {.texture = patched.handle(), .region = &padded, .size = 88}, ferry_file{.path = file.path()});
+        if (budget == 0) gpu.finish();
+        expect_all_ok(log, trial.subject, 3);
+        expect_equal(gpu.bytes_uploaded() - before, 2 * size + 80, "bytes uploaded from the file");
+
+        Bytes model = noise(size + 20, 3);
+        overwrite(model, 7, slice(contents, 13, size));
+        gpu.expect_holds(buffer, model, "a buffer filled from a file");
+        texture.assume(texture.whole(), slice(contents, 1000, size));
+        texture.verify("a texture filled from a descriptor");
+        Bytes rows = slice(contents, 0, 80);
+        overwrite(rows, 40, slice(contents, 48, 40));
+        patched.assume(box, rows);
+        patched.verify("a texture patched from a file with padded rows");
+    }
+}
+
+void files_keep_call_order(Trial& trial) {
+    constexpr std::uint64_t size = 40 * kib;
+    const ScratchFile file(noise(size, 2));
+    const Repeater repeater;
+    StreamLog log;
+    Gpu gpu(trial);
+    const ferry_buffer buffer = gpu.buffer(noise(size, 1));
+    gpu.finish();
+    if (gpu.steerable()) gpu.hold();
+    const ferry_buffer first = gpu.snapshot(buffer, size);
+    log.enqueue(gpu, {.buffer = buffer, .size = size}, ferry_file{.path = file.path()});
+    log.enqueue(gpu, {.priority = 9, .buffer = buffer, .decoder = repeater.decoder(), .decoded_size = kib},
+                noise(100, 3));
+    const ferry_buffer second = gpu.snapshot(buffer, size);
+    gpu.write(buffer, 0, noise(size, 4));
+    if (gpu.steerable()) gpu.release();
+    expect_all_ok(log, trial.subject, 2);
+    Bytes model = noise(size, 2);
+    overwrite(model, 0, Repeater::decoded(noise(100, 3), kib));
+    gpu.expect_holds(first, noise(size, 1), "a copy made before the file's stream");
+    gpu.expect_holds(second, model, "a copy made after two streams");
+    gpu.expect_holds(buffer, noise(size, 4), "a buffer written after its streams");
+}
+
+void priorities_can_change(Trial& trial) {
+    constexpr std::uint64_t size = 16 * kib;
+    const ScratchFile file(noise(size, 1));
+    StreamLog log;
+    const Gpu gpu(trial);
+    EXPECT_OK(ferry_stream_set_budget(gpu, 0));
+    std::vector<ferry_stream> streams;
+    for (const std::int32_t priority : {3, 2, 1}) {
+        streams.push_back(log.enqueue(gpu, {.priority = priority, .buffer = gpu.zeros(size), .size = size},
+                                      ferry_file{.path = file.path()}));
+    }
+    EXPECT_OK(ferry_stream_set_priority(gpu, streams[2], 7));
+    EXPECT_OK(ferry_stream_set_priority(gpu, streams[0], -7));
+    const std::uint64_t before = gpu.bytes_uploaded();
+    for (std::size_t frame = 1; frame <= streams.size(); ++frame) {
+        EXPECT_OK(ferry_stream_set_budget(gpu, size));
+        expect(log.endings(trial.subject, frame).back().stream == streams[3 - frame].id,
+               cat("stream ", 3 - frame, " ends in frame ", frame), "another did");
+        expect_equal(gpu.bytes_uploaded() - before, frame * size, cat("bytes uploaded by frame ", frame));
+    }
+}
+
+void decoding_is_apart_and_bounded(Trial& trial) {
+    constexpr std::uint64_t size = 192 * kib; // Two of them do not fit in the limit.
+    constexpr std::size_t count = 8;
+    const ScratchFile file(noise(kib, 1));
+    std::atomic<std::uint64_t> started{0};
+    std::function<std::uint64_t()> uploaded;
+    const Repeater repeater([&, queuer = std::this_thread::get_id()](const void*, std::uint64_t) {
+        if (std::this_thread::get_id() == queuer) trial.record("decoding on Ferry's threads", "it ran on the caller's");
+        if (started++ * size > uploaded())
+            trial.record("decoded bytes stay within the staging limit", "a second stream was decoded ahead");
+        return FERRY_OK;
+    });
+    StreamLog log;
+    const Gpu gpu(trial, {.staging_limit = 256 * kib});
+    const ferry_buffer buffer = gpu.zeros(count * size);
+    uploaded = [device = static_cast<ferry_device>(gpu), before = gpu.bytes_uploaded()] {
+        ferry_counters counters{FERRY_INIT(ferry_counters)};
+        ferry_device_get_counters(device, &counters);
+        return counters.bytes_staged + counters.bytes_in_place - before;
+    };
+    for (std::size_t index = 0; index < count; ++index) {
+        log.enqueue(gpu,
+                    {.buffer = buffer,
+                     .offset = index * size,
+                     .size = kib,
+                     .decoder = repeater.decoder(),
+                     .decoded_size = size},
+                    ferry_file{.path = file.path()});
+    }
+    expect_all_ok(log, trial.subject, count);
+    gpu.expect_holds(buffer, Repeater::decoded(noise(kib, 1), count * size), "a buffer of decoded streams");
+}
+
+void decoders_get_cached_memory(Trial& trial) {
+    constexpr std::uint64_t size = 64 * kib;
+    // The simulator sees only the first touch of a page, so that must be a read.
+    const Repeater repeater([](const void* decoded, std::uint64_t bytes) {
+        for (std::uint64_t offset = 0; offset < bytes; offset += 4 * kib)
+            static_cast<void>(std::uint8_t{static_cast<const volatile std::uint8_t*>(decoded)[offset]});
+        return FERRY_OK;
+    });
+    const Bytes wanted = Repeater::decoded(noise(100, 1), size);
+    StreamLog log;
+    const Gpu gpu(trial);
+    MirroredTexture texture(gpu, {.width = 128, .height = 128}, 0);
+    const std::array buffers{gpu.zeros(size), gpu.zeros(size, FERRY_MEMORY_UPLOAD)};
+    gpu.finish();
+    gpu.simulator().watch_uncached(true);
+    for (const ferry_buffer buffer : buffers)
+        log.enqueue(gpu, {.buffer = buffer, .decoder = repeater.decoder(), .decoded_size = size}, noise(100, 1));
+    log.enqueue(gpu, {.texture = texture.handle(), .decoder = repeater.decoder(), .decoded_size = size}, noise(100, 1));
+    expect_all_ok(log, trial.subject, 3);
+    gpu.simulator().watch_uncached(false);
+    expect_equal(gpu.simulator().counters().uncached_reads, 0, "uncached pages that a decoder read");
+    for (const ferry_buffer buffer : buffers) gpu.expect_holds(buffer, wanted, "a decoded buffer");
+    texture.assume(texture.whole(), wanted);
+    texture.verify("a decoded texture");
+}
+
+void bad_files_fail_alone(Trial& trial) {
+    constexpr std::uint64_t size = 16 * kib;
+    const ScratchFile file(noise(size, 1));
+    const std::string missing = cat(file.path(), "000");
+    const Repeater damaged([](const void*, std::uint64_t) {
+        ferry_set_last_error("the checksum is wrong");
+        return FERRY_ERROR_BAD_DATA;
+    });
+    for (const std::uint64_t budget : {UINT64_MAX, std::uint64_t{0}}) {
+        StreamLog log;
+        // Staging that a failure leaked would soon be missed.
+        const Gpu gpu(trial, {.staging_limit = 64 * kib});
+        const ferry_buffer spoiled = gpu.zeros(size);
+        const ferry_buffer sound = gpu.zeros(size);
+        const MirroredTexture texture(gpu, {.width = 64, .height = 64}, 0);
+        EXPECT_OK(ferry_stream_set_budget(gpu, budget));
+        std::vector<std::array<ferry_stream, 3>> rounds(6);
+        for (auto& [absent, cut, undecodable] : rounds) {
+            absent = log.enqueue(gpu, {.buffer = spoiled, .size = size}, ferry_file{.path = missing.c_str()});
+            cut = log.enqueue(gpu, {.texture = texture.handle(), .size = size},
+                              ferry_file{.path = file.path(), .offset = 77});
+            undecodable =
+                log.enqueue(gpu, {.buffer = spoiled, .size = 9, .decoder = damaged.decoder(), .decoded_size = size},
+                            ferry_file{.path = file.path(), .offset = 55});
+        }
+        const ferry_stream good = log.enqueue(gpu, {.buffer = sound, .size = size}, ferry_file{.path = file.path()});
+        if (budget == 0) gpu.finish();
+        log.endings(trial.subject, 3 * rounds.size() + 1);
+        const auto expect_failure = [&](ferry_stream stream, ferry_result result, const char* offset,
+                                        const char* cause) {
+            const StreamLog::Ending ending = log.ending_of(stream);
+            expect_result(ending.result, result, "a stream from a bad file");
+            for (const char* part : {file.path(), offset, cause}) expect_mentions(ending.message, part, "its message");
+        };
+        for (const auto& [absent, cut, undecodable] : rounds) {
+            expect_failure(absent, FERRY_ERROR_NOT_FOUND, "offset 0", "No such file");
+            expect_failure(cut, FERRY_ERROR_BAD_DATA, "offset 77", "ends after 16384 bytes");
+            expect_failure(undecodable, FERRY_ERROR_BAD_DATA, "offset 55", "the checksum is wrong");
+        }
+        expect_result(log.ending_of(good).result, FERRY_OK, "a stream beside those that failed");
+        gpu.expect_holds(sound, noise(size, 1), "its buffer");
+        gpu.write(spoiled, 0, noise(size, 2));
+        gpu.expect_holds(spoiled, noise(size, 2), "a buffer written after its streams failed");
+    }
+}
+
+void shrinking_files_fail(Trial& trial) {
+    constexpr std::uint64_t piece = 16 * kib;
+    const ScratchFile file(noise(4 * piece, 1));
+    StreamLog log;
+    const Gpu gpu(trial);
+    const ferry_buffer buffer = gpu.zeros(4 * piece);
+    gpu.finish();
+    const std::uint64_t before = gpu.bytes_uploaded();
+    EXPECT_OK(ferry_stream_set_budget(gpu, piece));
+    log.enqueue(gpu, {.buffer = buffer, .size = 4 * piece}, ferry_file{.path = file.path()});
+    expect_eventually(
+        trial.subject, [&] { return gpu.bytes_uploaded() > before; }, "the first piece is uploaded");
+    file.shrink_to(2 * piece);
+    EXPECT_OK(ferry_stream_set_budget(gpu, UINT64_MAX));
+    const StreamLog::Ending ending = log.endings(trial.subject, 1)[0];
+    expect_result(ending.result, FERRY_ERROR_BAD_DATA, "a stream whose file shrank");
+    expect_mentions(ending.message, file.path(), "its message");
+    expect_mentions(ending.message, "32768 bytes", "its message");
+    expect_bytes(gpu.read(buffer, 0, piece), slice(noise(4 * piece, 1), 0, piece), "the piece that was read in time");
+}
+
+/// `act` comes while a decoder is at work on the first of two streams.
+void interrupt_decoder(Trial& trial, const char* what, ferry_result wanted,
+                       const std::function<void(const Gpu&, ferry_buffer, std::array<ferry_stream, 2>)>& act) {
+    constexpr std::uint64_t size = 192 * kib;
+    const ScratchFile file(noise(kib, 1));
+    Gate gate(trial.subject);
+    const Repeater repeater([&gate](const void*, std::uint64_t) { return gate.pass(); });
+    StreamLog log;
+    {
+        const Gpu gpu(trial, {.staging_limit = 256 * kib});
+        const ferry_buffer buffer = gpu.zeros(size);
+        std::array<ferry_stream, 2> streams{};
+        for (ferry_stream& stream : streams) {
+            stream =
+                log.enqueue(gpu, {.buffer = buffer, .size = kib, .decoder = repeater.decoder(), .decoded_size = size},
+                            ferry_file{.path = file.path()});
+        }
+        gate.await_decoder();
+        act(gpu, buffer, streams);
+        // The decoder's data must outlive it, so its stream cannot have ended.
+        expect_result(ferry_stream_set_priority(gpu, streams[0], 0), FERRY_OK,
+                      "a call on a stream that is being decoded");
+        gate.open();
+        log.endings(trial.subject, 2);
+    }
+    for (const StreamLog::Ending& ending : log.endings(trial.subject, 2)) expect_result(ending.result, wanted, what);
+}
+
+void interrupted_streams_end_once(Trial& trial) {
+    interrupt_decoder(trial, "a stream cancelled in mid-read", FERRY_CANCELLED, [](auto& gpu, auto, auto streams) {
+        for (const ferry_stream stream : streams) EXPECT_OK(ferry_stream_cancel(gpu, stream));
+    });
+    interrupt_decoder(trial, "a stream whose target was destroyed in mid-read", FERRY_CANCELLED,
+                      [](auto& gpu, auto buffer, auto) { gpu.destroy(buffer); });
+    interrupt_decoder(trial, "a stream whose device was lost in mid-read", FERRY_ERROR_DEVICE_LOST,
+                      [](auto& gpu, auto, auto) { EXPECT_OK(ferry_device_lose(gpu, "on purpose")); });
+}
+
+} // namespace
+
+Checks file_checks() {
+    return {
+        {"file/contents", "L1", "ranges of a file reach buffers and textures, and are uploaded once",
+         files_reach_resources},
+        {"file/order", "L1", "files and decoded streams keep call order", files_keep_call_order},
+        {"file/priority", "L1", "a queued stream's priority can be changed", priorities_can_change},
+        {"file/decoding", "L2", "decoders run on other threads, within the staging limit",
+         decoding_is_apart_and_bounded},
+        {"file/uncached", "L3", "a decoder that reads its output gets cached memory", decoders_get_cached_memory,
+         needs_simulator},
+        {"file/bad", "L4", "a missing, short or undecodable file fails its stream alone", bad_files_fail_alone},
+        {"file/shrinking", "L4", "so does one that shrinks while it is read", shrinking_files_fail},
+        {"file/interrupted", "S3", "a stream that is cancelled or lost in mid-read ends once",
+         interrupted_streams_end_once},
+    };
+}
+
+} // namespace ferry::conformance
