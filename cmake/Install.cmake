@@ -1,4 +1,4 @@
-# The CMake package, ferry.pc and the .deb. Each target's own install rule is beside it.
+# The CMake package, the pkg-config files and the .deb. Each target's own install rule is beside it.
 
 include(CMakePackageConfigHelpers)
 
@@ -20,6 +20,10 @@ cmake_path(RELATIVE_PATH CMAKE_INSTALL_PREFIX BASE_DIRECTORY "${pc_folder}" OUTP
 cmake_path(RELATIVE_PATH CMAKE_INSTALL_FULL_INCLUDEDIR BASE_DIRECTORY "${pc_folder}" OUTPUT_VARIABLE FERRY_PC_INCLUDEDIR)
 configure_file("${CMAKE_CURRENT_LIST_DIR}/ferry.pc.in" "${generated}/ferry.pc" @ONLY)
 install(FILES "${generated}/ferry.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
+if(FERRY_BUILD_ASSETS)
+    configure_file("${CMAKE_CURRENT_LIST_DIR}/ferry-assets.pc.in" "${generated}/ferry-assets.pc" @ONLY)
+    install(FILES "${generated}/ferry-assets.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
+endif()
 
 if(PROJECT_IS_TOP_LEVEL)
     set(CPACK_GENERATOR DEB)
@@ -28,7 +32,7 @@ if(PROJECT_IS_TOP_LEVEL)
     set(CPACK_STRIP_FILES ON)
     set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
     set(CPACK_DEBIAN_PACKAGE_SECTION libs)
-    set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "The library, its headers and backends, the ferry command and gpu-sim.")
+    set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "The libraries, their headers and backends, the ferry command and gpu-sim.")
     set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
     set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
     set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")

@@ -34,9 +34,9 @@ class Docs(unittest.TestCase):
                 self.run_quietly(
                     *([CC, "-std=c11"] if language == "c" else [CXX, "-std=c++20"]),
                     "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-Wno-missing-field-initializers",
-                    f"-I{ROOT}/abi", f"-I{ROOT}/host/include", source, "-o", output,
+                    f"-I{ROOT}/abi", f"-I{ROOT}/host/include", f"-I{ROOT}/host/assets/include", source, "-o", output,
                     *([] if whole else ["-shared", "-fPIC", "-Wl,--no-undefined"]),
-                    f"-L{LIBRARY}", f"-Wl,-rpath,{LIBRARY}", "-lferry",
+                    f"-L{LIBRARY}", f"-Wl,-rpath,{LIBRARY}", "-lferry", *(["-lferry-assets"] if "assets.h" in code else []),
                     *(["-lvulkan"] if "vkQueueSubmit" in code else []))
                 if whole:
                     self.run_quietly(output)
@@ -58,7 +58,8 @@ class Docs(unittest.TestCase):
             self.assertIn(f"(docs/{page.name})", PAGES[0].read_text())
 
     def test_every_name_of_the_api_exists(self):
-        public = "".join(path.read_text() for folder in ("abi", "cmake") for path in (ROOT / folder).rglob("*") if path.is_file())
+        public = "".join(path.read_text() for folder in ("abi", "cmake", "host/assets/include")
+                         for path in (ROOT / folder).rglob("*") if path.is_file())
         for page in PAGES:
             for name in re.findall(r"`(ferry_(?!sim)\w*[a-z])[`.(]", page.read_text()):
                 with self.subTest(page=page.name):

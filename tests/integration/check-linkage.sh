@@ -1,9 +1,11 @@
 #!/bin/bash
-# What libferry and the plugins export, and what they link.
-# Usage: check-linkage.sh HEADER_FOLDER LIBFERRY PLUGIN...
+# What a library and the plugins export, and what they link. The library is libferry or libferry-assets.
+# Usage: check-linkage.sh HEADER_FOLDER LIBRARY [PLUGIN...]
 set -euo pipefail
 headers=$1 library=$2
 shift 2
+name=$(basename "$library")
+name=${name%%.so*}
 
 fail() {
     echo "$*" >&2
@@ -21,12 +23,16 @@ links_only() {
 }
 
 diff <(sed -n 's/^FERRY_API [^(]* \(ferry_[a-z_]*\)(.*/\1/p' "$headers"/*.h | sort) <(exports "$library") ||
-    fail "libferry must export the functions of the headers (<) and nothing else (>)"
-[[ $(dynamic_entries "$library" SONAME) == libferry.so.1 ]] || fail "the soname must be libferry.so.1"
-links_only "$library" 'tbb|spdlog|fmt|boost_filesystem'
+    fail "$name must export the functions of the headers (<) and nothing else (>)"
+[[ $(dynamic_entries "$library" SONAME) == "$name.so.1" ]] || fail "the soname must be $name.so.1"
+case $name in
+    libferry) links_only "$library" 'tbb|spdlog|fmt|boost_filesystem' ;;
+    libferry-assets) links_only "$library" 'ferry|zstd|lz4|z' ;;
+    *) fail "$name is not one of Ferry's libraries" ;;
+esac
 
 for plugin; do
     [[ $(exports "$plugin") == ferry_plugin_entry ]] || fail "$plugin must export ferry_plugin_entry alone"
     links_only "$plugin" vulkan
 done
-echo "libferry exports $(exports "$library" | wc -l) functions, and each of $# plugins exports one"
+echo "$name exports $(exports "$library" | wc -l) functions, and each of $# plugins exports one"

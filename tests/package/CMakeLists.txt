@@ -8,11 +8,12 @@ ferry_add_test(package.abi_check_can_fail LABELS package
 
 ferry_add_test(package.padding LABELS package
     COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/padding_test.py" "${PROJECT_SOURCE_DIR}/abi"
-            "${PROJECT_SOURCE_DIR}/tests/gpu-sim/include")
+            "${PROJECT_SOURCE_DIR}/host/assets/include" "${PROJECT_SOURCE_DIR}/tests/gpu-sim/include")
 
 # The scenarios build it outside the tree. This target shows it to the compiler's warnings and to clang-tidy.
-add_library(ferry-package-application OBJECT application/main.c)
-target_link_libraries(ferry-package-application PRIVATE ferry::abi)
+add_library(ferry-package-application OBJECT application/assets.c application/main.c)
+target_link_libraries(ferry-package-application PRIVATE ferry::assets)
+set_target_properties(ferry-package-application PROPERTIES UNITY_BUILD OFF) # Each has a main.
 
 # An ordinary program cannot load an instrumented library.
 if(NOT FERRY_INSTALL OR FERRY_SANITIZE)

@@ -57,6 +57,8 @@ cmake_package() {
         fail "those files hold an absolute path"
     build_project "$source/tests/package/application" -DCMAKE_PREFIX_PATH="$prefix"
     runs_with_plugins_of "$prefix" built/application
+    quietly built/assets
+    ! grep -rE 'zstd|lz4|libz\.|fmt' "$prefix/$libdir"/{cmake,pkgconfig} || fail "users must not need those packages"
 }
 
 pkg_config() {
@@ -66,6 +68,9 @@ pkg_config() {
     # xargs undoes pkg-config's quoting of the space, as a Makefile's shell would.
     pkg-config --cflags --libs ferry | xargs cc -std=c11 main.c -o application
     LD_LIBRARY_PATH=$prefix/$libdir runs_with_plugins_of "$prefix" ./application
+    cp "$source/tests/package/application/assets.c" .
+    pkg-config --cflags --libs ferry-assets | xargs cc -std=c11 assets.c -o assets
+    LD_LIBRARY_PATH=$prefix/$libdir quietly ./assets
 }
 
 # Runs the commands of the page's section, as they stand there.
@@ -93,6 +98,7 @@ fetch_content() {
     # spdlog brings fmt, and FetchContent looks for Git.
     strays=$(grep -Eiv '^(Vulkan|Boost|TBB|spdlog|fmt|Threads|Git|FETCHCONTENT)' <<< "$packages" || true)
     [[ -z $strays ]] || fail "as a subproject Ferry must not need $strays"
+    ! grep ^FERRY_LIB built/CMakeCache.txt || fail "as a subproject Ferry must not look for the codecs"
 }
 
 example_plugin() {
@@ -122,7 +128,8 @@ debian_package() {
     quietly cpack --config "$build/CPackConfig.cmake" -B "$work"
     local depends file needed
     depends=$(dpkg-deb --field ferry_*.deb Depends)
-    for needed in libc6 libstdc++6 libvulkan1 libtbb12 libspdlog libboost-filesystem libglfw3; do
+    for needed in libc6 libstdc++6 libvulkan1 libtbb12 libspdlog libboost-filesystem libglfw3 libzstd1 liblz4-1 \
+        zlib1g; do
         contains "$depends" "$needed"
     done
     [[ $depends != *-dev* ]] || fail "the package depends on a development package: $depends"
@@ -130,7 +137,8 @@ debian_package() {
 
     dpkg-deb --extract ferry_*.deb root
     for file in bin/ferry include/ferry/{ferry.h,ferry.hpp,plugin/entry.h} share/ferry/profiles/mali.json \
-        "$libdir"/{libferry.so,libferry.so.1,pkgconfig/ferry.pc,cmake/ferry/ferry-config.cmake}; do
+        "$libdir"/{libferry.so,libferry.so.1,pkgconfig/ferry.pc,cmake/ferry/ferry-config.cmake} \
+        include/ferry/{assets.h,cpp/assets.hpp} "$libdir"/{libferry-assets.so{,.1},pkgconfig/ferry-assets.pc}; do
         [[ -e root/usr/$file ]] || fail "the package lacks /usr/$file"
     done
     diff <(ls "root/usr/$libdir/ferry") <(printf '%s.so\n' coherent-uma-path discrete-path uma-path) ||
@@ -145,12 +153,13 @@ headers() {
         printf '#include <%s>\n' "${header#"$prefix/include/"}"{,} > "alone-$((++count)).c"
     done
     echo '#include <ferry/ferry.hpp>' > wrapper.cpp
+    echo '#include <ferry/cpp/assets.hpp>' > assets.cpp
     gcc -std=c11 "${strict[@]}" alone-*.c
     clang -std=c11 "${strict[@]}" alone-*.c
     g++ -std=c++20 "${strict[@]}" -x c++ alone-*.c
     clang++ -std=c++20 "${strict[@]}" -x c++ alone-*.c
-    g++ -std=c++20 "${strict[@]}" wrapper.cpp
-    clang++ -std=c++20 "${strict[@]}" wrapper.cpp
+    g++ -std=c++20 "${strict[@]}" wrapper.cpp assets.cpp
+    clang++ -std=c++20 "${strict[@]}" wrapper.cpp assets.cpp
 }
 
 # What was built for 1.0 runs on today's host.

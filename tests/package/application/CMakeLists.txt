@@ -12,3 +12,8 @@ endif()
 
 add_executable(application main.c)
 target_link_libraries(application PRIVATE ferry::ferry)
+
+if(TARGET ferry::assets)
+    add_executable(assets assets.c)
+    target_link_libraries(assets PRIVATE ferry::assets)
+endif()
