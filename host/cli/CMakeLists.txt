@@ -10,14 +10,23 @@ pkg_check_modules(STB REQUIRED IMPORTED_TARGET stb)
 # This is glue around heavy headers. More optimisation doubles the time to compile it and gains nothing.
 add_compile_options($<$<CONFIG:Release>:-O1>)
 
-add_library(ferry-cli-files STATIC files/image.cpp files/input_file.cpp files/text.cpp)
+add_library(ferry-cli-files STATIC
+    files/bmp.cpp
+    files/image.cpp
+    files/input_file.cpp
+    files/signatures.cpp
+    files/text.cpp
+    files/texture_load.cpp
+    files/tga.cpp
+    files/uri.cpp)
 target_include_directories(ferry-cli-files PUBLIC .)
-target_link_libraries(ferry-cli-files PUBLIC fmt::fmt PRIVATE ferry::abi PkgConfig::STB)
+target_link_libraries(ferry-cli-files PUBLIC ferry::ferry ferry::assets fmt::fmt PRIVATE PkgConfig::STB)
 
 add_subdirectory(viewer)
 
 add_executable(ferry-cli
     backend_choice.cpp
+    backend_overrides.cpp
     backend_probe.cpp
     command.cpp
     conform_command.cpp
@@ -26,6 +35,7 @@ add_executable(ferry-cli
     upload/file_walk.cpp
     upload/parallel.cpp
     upload/round_trip.cpp
+    upload/stored_mips.cpp
     upload_command.cpp
     view_command.cpp)
 target_include_directories(ferry-cli PRIVATE ../src) # For module/adapter_order.hpp.

@@ -8,6 +8,7 @@
 #include <gpu-sim/control.hpp>
 #include <map>
 
+#include "backend_overrides.hpp"
 #include "command.hpp"
 #include "files/text.hpp"
 #include "module/adapter_order.hpp"
@@ -91,6 +92,11 @@ Survey survey_backends(const GlobalOptions& global, const BackendRequest& reques
     Survey survey{.probes = probe_backends(request.backend, std::chrono::seconds(request.probe_seconds)),
                   .simulated = !global.simulate.empty()};
     survey.adapters = merge_adapters(survey.probes);
+    if (request.backend == "auto") {
+        for (const std::string& warning : idle_overrides(survey)) {
+            log_to_terminal(nullptr, FERRY_LOG_WARNING, warning.c_str());
+        }
+    }
     return survey;
 }
 

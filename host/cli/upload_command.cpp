@@ -106,6 +106,7 @@ Json upload_json(const UploadReport& report) {
             {"empty_files", report.trip.empty_files},
             {"buffers", report.trip.buffers},
             {"textures", report.trip.textures},
+            {"uncompared_textures", report.trip.uncompared_textures},
             {"budget", report.budget},
             {"peak_bytes", report.trip.peak_bytes},
             {"staging_peak", report.counters.staging_peak},
@@ -126,9 +127,14 @@ void print_upload(const UploadReport& report) {
                byte_size(report.direct_bytes()));
     fmt::print("Work       submits {}, CPU waits {} (with the read-back)\n", report.counters.submits,
                report.counters.cpu_waits);
+    std::string gaps = report.failed() ? "the paths that could not be read" : "";
+    if (trip.uncompared_textures > 0) {
+        gaps += fmt::format("{}textures whose texels were converted ({})", gaps.empty() ? "" : " and ",
+                            trip.uncompared_textures);
+    }
     fmt::print("Verified   {}\n", !report.verified() ? "no"
-                                  : report.failed()  ? "yes, apart from the paths that could not be read"
-                                                     : "yes, every byte");
+                                  : gaps.empty()     ? "yes, every byte"
+                                                     : "yes, apart from " + gaps);
 }
 
 /// Half of what is free, which leaves room for staging and for blocks that are part full.
@@ -170,7 +176,9 @@ int run_upload(const GlobalOptions& global, const UploadOptions& options) {
 Command add_upload_command(CLI::App& app) {
     const auto options = std::make_shared<UploadOptions>();
     CLI::App& parser = *app.add_subcommand("upload", "Upload files and folders, read them back and compare");
-    parser.add_option("PATH", options->paths, "Images become textures, and other files buffers")
+    parser
+        .add_option("PATH", options->paths,
+                    "Images and KTX2, KTX and DDS files become textures, and other files buffers")
         ->required()
         ->type_name("");
     add_device_options(parser, options->request);

@@ -28,9 +28,15 @@ function(ferry_add_cli_test name)
         LABELS cli ${ARGN})
 endfunction()
 
-foreach(name usage info reports upload view gltf x11 wayland)
+foreach(name usage info reports upload user_files view gltf x11 wayland)
     ferry_add_cli_test(${name})
 endforeach()
 foreach(name real_files same_pixels)
     ferry_add_cli_test(${name} matrix)
 endforeach()
+
+ferry_add_cli_test(view_textures)
+ferry_add_test_program(ferry-viewer-tests
+    SOURCES browse_test.cpp residency_test.cpp LIBRARIES ferry-viewer ferry-sim-control)
+target_compile_definitions(ferry-viewer-tests PRIVATE FERRY_SMALL_CARD="${CMAKE_CURRENT_SOURCE_DIR}/small-card.json")
+ferry_add_test(cli-browse COMMAND ferry-viewer-tests LABELS cli)

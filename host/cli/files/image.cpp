@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 #include <cerrno>
 #include <cstring>
 #include <fstream>
@@ -15,12 +14,13 @@
 #include <system_error>
 #include <vector>
 
+#include "files/bmp.hpp"
+#include "files/signatures.hpp"
 #include "files/text.hpp"
+#include "files/tga.hpp"
 
 namespace ferry::cli {
 namespace {
-
-using namespace std::string_view_literals;
 
 constexpr std::uint64_t decoder_limit = std::uint64_t{1} << 30U;
 constexpr std::string_view png_signature = "\x89PNG\r\n\x1a\n";
@@ -39,7 +39,7 @@ public:
     void pad_with_newlines() { padded_ = true; }
 
     std::string head() const {
-        std::string text(std::min<std::uint64_t>(size_, 32), '\0');
+        std::string text(std::min<std::uint64_t>(size_, head_bytes), '\0');
         copy(0, std::as_writable_bytes(std::span(text)));
         return text;
     }
@@ -90,13 +90,8 @@ private:
     bool padded_ = false;
 };
 
-struct Header {
-    ImageShape shape;
-    std::uint64_t pixels_per_byte = 0; ///< The most that the format's compression can reach.
-};
-
 /// Parsed here because stb gives no size for a PNG that it finds too large.
-Header png_header(std::string_view head) {
+ImageClaim png_claim(std::string_view head) {
     if (head.size() < 26 || head.substr(12, 4) != "IHDR") throw ImageError("the PNG header is damaged");
     const auto number = [&](std::size_t offset, std::size_t length) {
         std::uint32_t value = 0;
@@ -113,36 +108,36 @@ Header png_header(std::string_view head) {
             best_deflate_ratio * 8 / bits};
 }
 
-Header read_header(Feed& feed) {
+ImageClaim read_claim(Feed& feed) {
     const std::string head = feed.head();
-    if (head.starts_with(png_signature)) return png_header(head);
-    // stb would also take these three, but its decoders for them read out of bounds on damaged files.
-    const bool photoshop_or_softimage = head.starts_with("8BPS") || head.starts_with("\x53\x80\xf6\x34");
+    if (head.starts_with(png_signature)) return png_claim(head);
+    if (head.starts_with("BM")) return read_bmp_claim(std::as_bytes(std::span(head)));
+    // stb would take Photoshop, Softimage and 16-bit PNM files, but reads out of bounds on damaged ones.
     const bool pnm = head.starts_with("P5") || head.starts_with("P6");
-    if (photoshop_or_softimage || (pnm && feed.into(stbi_is_16_bit_from_callbacks) != 0)) {
-        throw ImageError("its format is not supported");
-    }
+    std::optional<std::string_view> foreign = foreign_picture_format(head);
+    if (pnm && feed.into(stbi_is_16_bit_from_callbacks) != 0) foreign = "16-bit PNM";
+    if (foreign) throw ImageError(fmt::format("its format is {}, which is not supported", *foreign));
+    if (const auto tga = read_tga_claim(std::as_bytes(std::span(head)))) return *tga;
+
+    const bool hdr = head.starts_with("#?R");
+    const bool jpeg = head.starts_with(jpeg_signature);
     int width = 0;
     int height = 0;
     int channels = 0;
-    if (feed.into(stbi_info_from_callbacks, &width, &height, &channels) == 0) {
+    if (!(pnm || hdr || jpeg || head.starts_with("GIF8")) ||
+        feed.into(stbi_info_from_callbacks, &width, &height, &channels) == 0) {
         throw ImageError("its header is damaged or its format is unknown");
     }
-    // A BMP that is stored from the top has a negative height.
-    const auto magnitude = [](int side) { return static_cast<std::uint32_t>(std::abs(std::int64_t{side})); };
-    const ImageShape shape{magnitude(width), magnitude(height)};
-    if (head.starts_with("#?R")) {
+    const ImageShape shape{static_cast<std::uint32_t>(width), static_cast<std::uint32_t>(height)};
+    if (hdr) {
         feed.pad_with_newlines();
         return {{shape.width, shape.height, Channel::float32}, 16};
     }
-    if (head.starts_with(jpeg_signature)) return {shape, 512};
-    if (head.starts_with("GIF8")) return {shape, 4096};
-    if (head.starts_with("BM")) return {shape, 8};
-    return {shape, pnm ? 1U : 64U};
+    return {shape, jpeg ? 512U : pnm ? 1U : 4096U};
 }
 
 ImageShape measure(Feed feed, const ImageLimits& limits) {
-    const auto [shape, pixels_per_byte] = read_header(feed);
+    const auto [shape, pixels_per_byte] = read_claim(feed);
     const std::string claim = fmt::format("{}x{} pixels", shape.width, shape.height);
     if (shape.width == 0 || shape.height == 0) throw ImageError("its header claims " + claim);
     if (std::uint64_t{shape.width} * shape.height / pixels_per_byte > feed.size()) {
@@ -162,14 +157,18 @@ ImageShape measure(Feed feed, const ImageLimits& limits) {
 
 } // namespace
 
+std::string head_of(const InputFile& file) {
+    return Feed(file).head();
+}
+
+std::string head_of(std::span<const std::byte> encoded) {
+    return Feed(encoded).head();
+}
+
 bool claims_to_be_image(const std::filesystem::path& path, const InputFile& file) {
-    constexpr std::array extensions{".png"sv, ".jpg"sv, ".jpeg"sv, ".bmp"sv, ".tga"sv,
-                                    ".gif"sv, ".hdr"sv, ".pgm"sv,  ".ppm"sv, ".pnm"sv};
-    std::string extension = path.extension();
-    for (char& letter : extension) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-    if (std::find(extensions.begin(), extensions.end(), extension) != extensions.end()) return true;
-    const std::string head = Feed(file).head();
-    return head.starts_with(png_signature) || head.starts_with(jpeg_signature);
+    if (has_picture_extension(path)) return true;
+    const std::string head = head_of(file);
+    return head.starts_with(png_signature) || head.starts_with(jpeg_signature) || foreign_picture_format(head);
 }
 
 ImageShape measure_image(const InputFile& file, const ImageLimits& limits) {
@@ -182,8 +181,10 @@ ImageShape measure_image(std::span<const std::byte> encoded, const ImageLimits& 
 
 Image decode_image(std::span<const std::byte> encoded, const ImageShape& shape) {
     Feed feed(encoded);
-    const ImageShape now = read_header(feed).shape;
+    const ImageShape now = read_claim(feed).shape;
     if (now.width != shape.width || now.height != shape.height) throw ImageError("it changed while it was read");
+    if (feed.head().starts_with("BM")) return decode_bmp(encoded);
+    if (read_tga_claim(encoded)) return decode_tga(encoded);
     int width = 0;
     int height = 0;
     int channels = 0;

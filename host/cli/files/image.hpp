@@ -7,6 +7,7 @@
 #include <memory>
 #include <span>
 #include <stdexcept>
+#include <string>
 
 #include "files/input_file.hpp"
 
@@ -29,6 +30,12 @@ struct ImageShape {
     bool operator==(const ImageShape&) const = default;
 };
 
+/// What a header says, before anything has been decoded.
+struct ImageClaim {
+    ImageShape shape;
+    std::uint64_t pixels_per_byte = 0; ///< The most that the format's compression can reach.
+};
+
 struct ImageLimits {
     std::uint32_t side = 0;
     std::uint64_t bytes = 0; ///< Decoded. Whatever this says, the decoder stops at 1 GiB.
@@ -41,7 +48,11 @@ struct Image {
     std::span<const std::byte> bytes() const { return {static_cast<const std::byte*>(pixels.get()), shape.bytes()}; }
 };
 
-/// Whether the extension or the first bytes say that the file is an image.
+/// The first bytes, for the functions of signatures.hpp.
+std::string head_of(const InputFile& file);
+std::string head_of(std::span<const std::byte> encoded);
+
+/// Whether the extension or the first bytes say that the file is an image, even in a format that is not decoded.
 bool claims_to_be_image(const std::filesystem::path& path, const InputFile& file);
 
 /// Reads the header alone. Throws ImageError if it is damaged, is over a limit, or claims more pixels than a file of

@@ -67,6 +67,14 @@ void complain(std::string_view message) {
     std::fprintf(stderr, "ferry: %s\n", printable(message).c_str());
 }
 
+std::string lower_case(std::string_view text) {
+    std::string lower(text);
+    for (char& letter : lower) {
+        if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
+    }
+    return lower;
+}
+
 std::string byte_size(std::uint64_t bytes) {
     if (bytes < 1024) return fmt::format("{} B", bytes);
     constexpr std::array units{"KiB", "MiB", "GiB", "TiB", "PiB", "EiB"};

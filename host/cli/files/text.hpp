@@ -16,6 +16,9 @@ std::string printable(std::string_view text);
 /// Prints "ferry: <message>" as one printable line on standard error.
 void complain(std::string_view message);
 
+/// Changes ASCII letters alone.
+std::string lower_case(std::string_view text);
+
 /// Such as "512 B" or "1.5 MiB".
 std::string byte_size(std::uint64_t bytes);
 

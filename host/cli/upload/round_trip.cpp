@@ -10,8 +10,11 @@
 
 #include "files/image.hpp"
 #include "files/input_file.hpp"
+#include "files/signatures.hpp"
 #include "files/text.hpp"
+#include "files/texture_load.hpp"
 #include "upload/parallel.hpp"
+#include "upload/stored_mips.hpp"
 
 namespace ferry::cli {
 namespace {
@@ -22,15 +25,18 @@ constexpr std::uint64_t largest_wave = std::uint64_t{256} << 20U;
 /// Stands for alignment and bookkeeping, so that a wave of tiny files is bounded too.
 constexpr std::uint64_t least_cost = 4096;
 
-/// What becomes one resource: an image, or a range of a file.
+/// What becomes one resource: an image, a texture file, or a range of a file.
 struct Piece {
     const std::filesystem::path* path = nullptr;
     std::uint64_t offset = 0;
     std::uint64_t size = 0;
     std::optional<ImageShape> image;
+    std::optional<std::uint64_t> texture_bytes; ///< Of a KTX2, KTX or DDS file.
 
-    /// An image that proves damaged becomes a buffer of the file's size.
-    std::uint64_t cost() const { return std::max({size, image ? image->bytes() : 0, least_cost}); }
+    /// An image or a texture file that proves damaged becomes a buffer of the file's size.
+    std::uint64_t cost() const {
+        return std::max({size, image ? image->bytes() : texture_bytes.value_or(0), least_cost});
+    }
 };
 
 struct Resident {
@@ -39,6 +45,7 @@ struct Resident {
     Image decoded;
     Buffer buffer;
     Texture texture;
+    std::optional<TextureLoad> load;
 
     std::span<const std::byte> source() const { return decoded.pixels ? decoded.bytes() : std::span(raw); }
 };
@@ -52,6 +59,17 @@ ferry_format texture_format(Channel channel) {
 std::string resource_name(const std::filesystem::path& path) {
     // Escaping can make four bytes of one, and a name has room for 255.
     return printable(path.filename().string().substr(0, 63));
+}
+
+/// Gives the first byte at which `read` delivers something else.
+template <class Read>
+std::optional<std::uint64_t> first_difference(std::span<const std::byte> source, const Read& read) {
+    // Every byte starts wrong, so that a read which delivers nothing cannot pass.
+    std::vector<std::byte> copy(source.size());
+    std::transform(source.begin(), source.end(), copy.begin(), [](std::byte byte) { return ~byte; });
+    read(std::span(copy));
+    if (std::memcmp(source.data(), copy.data(), copy.size()) == 0) return std::nullopt;
+    return std::mismatch(source.begin(), source.end(), copy.begin()).first - source.begin();
 }
 
 class Trip {
@@ -92,12 +110,14 @@ private:
         if (file.size() == 0) {
             const std::lock_guard lock(mutex_);
             ++result_.empty_files;
-        } else if (claims_to_be_image(path, file)) {
-            try {
+        }
+        try {
+            if (is_texture_file(head_of(file))) return {plan_texture_file(path, file)};
+            if (file.size() > 0 && claims_to_be_image(path, file)) {
                 return {{&path, 0, file.size(), measure_image(file, image_limits_)}};
-            } catch (const ImageError& error) {
-                note(path, Problem::Kind::not_an_image, error.what());
             }
+        } catch (const ImageError& error) {
+            note(path, Problem::Kind::not_an_image, error.what());
         }
         std::vector<Piece> pieces;
         for (std::uint64_t offset = 0; offset < file.size(); offset += piece_limit_) {
@@ -106,15 +126,30 @@ private:
         return pieces;
     }
 
+    Piece plan_texture_file(const std::filesystem::path& path, const InputFile& file) const {
+        const std::uint64_t bytes = measure_texture_file({path}, image_limits_.bytes).bytes;
+        if (file.size() > image_limits_.bytes) {
+            throw ImageError(
+                fmt::format("it has {}, and the limit is {}", byte_size(file.size()), byte_size(image_limits_.bytes)));
+        }
+        return {.path = &path, .size = file.size(), .texture_bytes = bytes};
+    }
+
     void carry(std::vector<Resident> wave) {
         const std::uint64_t bytes_before = result_.bytes;
-        for (const auto step : {&Trip::create, &Trip::verify}) {
+        const auto for_each_resident = [&](void (Trip::*step)(Resident&)) {
             for_each_index(wave.size(), [&](std::size_t i) {
                 Resident& resident = wave[i];
                 attempt(*resident.piece.path, [&] { (this->*step)(resident); });
                 advance(resident.piece.cost());
             });
+        };
+        for_each_resident(&Trip::create);
+        // The wait is here and not in the tasks, because the loads' decoders need TBB's threads.
+        for (const Resident& resident : wave) {
+            if (resident.load) resident.load->wait();
         }
+        for_each_resident(&Trip::verify);
         result_.peak_bytes = std::max(result_.peak_bytes, result_.bytes - bytes_before);
         wave.clear();
         // The memory of this wave must be free before the next asks for its own.
@@ -122,6 +157,19 @@ private:
     }
 
     void create(Resident& resident) {
+        const Piece& piece = resident.piece;
+        if (piece.texture_bytes) {
+            try {
+                resident.load.emplace(device_, TextureFile{*piece.path}, resource_name(*piece.path).c_str());
+                return;
+            } catch (const ImageError& error) {
+                note(*piece.path, Problem::Kind::not_an_image, error.what());
+            }
+        }
+        create_from_memory(resident);
+    }
+
+    void create_from_memory(Resident& resident) {
         const Piece& piece = resident.piece;
         const std::string name = resource_name(*piece.path);
         resident.raw = InputFile(*piece.path).read(piece.offset, piece.size);
@@ -152,21 +200,44 @@ private:
     }
 
     void verify(Resident& resident) {
-        if (!resident.buffer && !resident.texture) return;
-        const std::span<const std::byte> source = resident.source();
-        // Every byte starts wrong, so that a read which delivers nothing cannot pass.
-        std::vector<std::byte> copy(source.size());
-        std::transform(source.begin(), source.end(), copy.begin(), [](std::byte byte) { return ~byte; });
-        if (resident.texture) {
-            resident.texture.read({}, copy);
-        } else {
-            resident.buffer.read(0, copy);
+        const Piece& piece = resident.piece;
+        if (resident.load) {
+            const std::optional<std::string> failure = resident.load->failure();
+            if (!failure) return verify_mips(*piece.path, *resident.load);
+            // Damage to compressed mips shows only when they are decoded.
+            note(*piece.path, Problem::Kind::not_an_image, *failure);
+            resident.load.reset();
+            create_from_memory(resident);
         }
-        if (std::memcmp(source.data(), copy.data(), copy.size()) == 0) return;
-        const auto first = std::mismatch(source.begin(), source.end(), copy.begin()).first - source.begin();
-        note(*resident.piece.path, Problem::Kind::mismatch,
-             fmt::format("what was read back differs at byte {}",
-                         resident.piece.offset + static_cast<std::uint64_t>(first)));
+        if (!resident.buffer && !resident.texture) return;
+        const auto difference = first_difference(resident.source(), [&](std::span<std::byte> copy) {
+            resident.texture ? resident.texture.read({}, copy) : resident.buffer.read(0, copy);
+        });
+        if (!difference) return;
+        note(*piece.path, Problem::Kind::mismatch,
+             fmt::format("what was read back differs at byte {}", piece.offset + *difference));
+    }
+
+    void verify_mips(const std::filesystem::path& path, const TextureLoad& load) {
+        {
+            const std::lock_guard lock(mutex_);
+            ++result_.textures;
+            result_.bytes += load.info().bytes;
+        }
+        const InputFile file(path);
+        for (std::uint32_t mip = 0; mip < load.info().mips; ++mip) {
+            const auto stored = stored_mip(file, load.info(), mip);
+            if (!stored) {
+                const std::lock_guard lock(mutex_);
+                ++result_.uncompared_textures;
+                return;
+            }
+            const auto difference =
+                first_difference(*stored, [&](std::span<std::byte> copy) { load.texture().read({.mip = mip}, copy); });
+            if (!difference) continue;
+            note(path, Problem::Kind::mismatch,
+                 fmt::format("what was read back differs at byte {} of mip {}", *difference, mip));
+        }
     }
 
     /// One file's failure leaves the others to load. Losing the device ends the run.

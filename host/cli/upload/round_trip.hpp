@@ -15,8 +15,9 @@ struct RoundTrip {
     std::uint64_t empty_files = 0; ///< They need no resource.
     std::uint64_t buffers = 0;
     std::uint64_t textures = 0;
-    std::uint64_t bytes = 0;      ///< Of those resources; an image counts as decoded.
-    std::uint64_t peak_bytes = 0; ///< The most that they held at once.
+    std::uint64_t uncompared_textures = 0; ///< Converted in a way that stored_mip does not follow.
+    std::uint64_t bytes = 0;               ///< Of those resources; an image counts as decoded.
+    std::uint64_t peak_bytes = 0;          ///< The most that they held at once.
     std::vector<Problem> problems;
 };
 

@@ -2,27 +2,29 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstring>
-#include <filesystem>
 #include <nlohmann/json.hpp>
 #include <span>
 #include <string_view>
 
 #include "files/input_file.hpp"
-#include "files/text.hpp"
+#include "viewer/gltf_resources.hpp"
 
 namespace ferry::viewer {
 namespace {
 
 using nlohmann::json;
 
-/// For a model with the files that it names. tinygltf counts an image's bytes in an int.
-constexpr std::uint64_t most_file_bytes = INT32_MAX;
 /// tinygltf recurses through `extras`.
 constexpr int deepest_json = 128;
 
-constexpr std::array<std::string_view, 4> supported_extensions{
-    "KHR_materials_pbrSpecularGlossiness", "KHR_materials_unlit", "KHR_mesh_quantization", "KHR_texture_transform"};
+constexpr std::array<std::string_view, 6> supported_extensions{"KHR_materials_pbrSpecularGlossiness",
+                                                               "KHR_materials_unlit",
+                                                               "KHR_mesh_quantization",
+                                                               "KHR_texture_basisu",
+                                                               "KHR_texture_transform",
+                                                               "MSFT_texture_dds"};
 
 enum class Type { array, object, index, size, number, string, boolean };
 
@@ -72,7 +74,15 @@ constexpr Field checked_fields[] = {
     {"materials/*/pbrMetallicRoughness/baseColorTexture/texCoord", Type::index},
     {"textures/*/source", Type::index},
     {"textures/*/sampler", Type::index},
+    {"textures/*/extensions/*/source", Type::index},
+    {"buffers", Type::array},
+    {"buffers/*", Type::object},
+    {"buffers/*/byteLength", Type::size},
+    {"buffers/*/uri", Type::string},
+    {"images", Type::array},
+    {"images/*", Type::object},
     {"images/*/bufferView", Type::index},
+    {"images/*/uri", Type::string},
     {"extensionsRequired", Type::array},
     {"extensionsRequired/*", Type::string},
 };
@@ -111,17 +121,52 @@ void check_version(std::string_view version) {
     if (version != "2" && !version.starts_with("2.")) refuse("it is glTF {}; the viewer reads glTF 2.0", version);
 }
 
-void check_json(std::string_view text) {
-    json root;
+bool is_json_start(char letter) {
+    return std::string_view("{ \t\r\n").find(letter) != std::string_view::npos;
+}
+
+/// JSON starts with two ASCII characters, so the zeros among its first bytes tell the encoding even without a mark.
+void check_encoding(std::string_view text) {
+    using namespace std::string_view_literals;
+    std::string zeros;
+    for (const char byte : text.substr(0, 4)) zeros += byte == '\0' ? '0' : 'x';
+    const char* encoding = nullptr;
+    if (text.starts_with("\xff\xfe\0\0"sv) || text.starts_with("\0\0\xfe\xff"sv) ||
+        (zeros == "000x" && is_json_start(text[3])) || (zeros == "x000" && is_json_start(text[0]))) {
+        encoding = "UTF-32";
+    } else if (text.starts_with("\xff\xfe") || text.starts_with("\xfe\xff") ||
+               (zeros == "0x0x" && is_json_start(text[1])) || (zeros == "x0x0" && is_json_start(text[0]))) {
+        encoding = "UTF-16";
+    }
+    if (encoding != nullptr) refuse("its text is {}, and glTF must be UTF-8; save it as UTF-8", encoding);
+}
+
+/// glTF lets an integer be written as 1.0 or 1e2, which tinygltf would pass over.
+void make_whole(json& value) {
+    if (!value.is_number_float()) return;
+    const auto number = value.get<double>();
+    if (number != std::trunc(number) || std::abs(number) > INT32_MAX) return;
+    value = number < 0 ? json(static_cast<std::int64_t>(number)) : json(static_cast<std::uint64_t>(number));
+}
+
+json parse_json(std::string_view text) {
+    check_encoding(text);
     try {
-        root = json::parse(text, [](int depth, json::parse_event_t /*event*/, json& /*value*/) {
+        return json::parse(text, [](int depth, json::parse_event_t /*event*/, json& value) {
             if (depth > deepest_json) refuse("its JSON nests deeper than {} levels", deepest_json);
+            make_whole(value);
             return true;
         });
     } catch (const json::exception& error) {
         const std::string_view message = error.what();
+        if (message.find("ill-formed UTF-8") != std::string_view::npos) {
+            refuse("its text is not UTF-8, as glTF must be; save it as UTF-8");
+        }
         refuse("it is not glTF: {}", message.substr(message.find("] ") + 2, 200));
     }
+}
+
+void check_json(const json& root) {
     const json::json_pointer version("/asset/version");
     if (!root.is_object() || !root.contains(version)) refuse("it is not glTF 2.0: it has no asset.version");
     check_version(root[version].is_string() ? root[version].get<std::string>() : root[version].dump());
@@ -139,8 +184,12 @@ void check_json(std::string_view text) {
     }
 }
 
-/// Checks the container, whose last chunk tinygltf lets run 8 bytes past the end.
-std::string_view json_chunk(std::string_view glb) {
+struct Chunks {
+    std::string_view text;
+    std::string_view binary;
+};
+
+Chunks split_glb(std::string_view glb) {
     const auto word = [&](std::size_t offset) {
         if (glb.size() < offset + 4) refuse("it ends too soon, after {} bytes", glb.size());
         std::uint32_t value = 0;
@@ -152,86 +201,58 @@ std::string_view json_chunk(std::string_view glb) {
     if (length > glb.size()) refuse("it ends too soon: it claims {} bytes and has {}", length, glb.size());
     const std::size_t json_end = 20 + word(12);
     if (json_end > length) refuse("its JSON chunk runs past its end");
-    if (json_end < length && json_end + 8 + word(json_end) > length) refuse("its binary chunk runs past its end");
-    return glb.substr(20, json_end - 20);
+    if (glb.substr(16, 4) != "JSON") refuse("its first chunk is not JSON");
+    Chunks chunks{.text = glb.substr(20, json_end - 20)};
+    if (json_end == length) return chunks;
+    if (json_end + 8 + word(json_end) > length) refuse("its binary chunk runs past its end");
+    if (glb.substr(json_end + 4).starts_with("BIN")) chunks.binary = glb.substr(json_end + 8, word(json_end));
+    return chunks;
 }
 
-std::vector<unsigned char> read_counted(const std::string& path, std::uint64_t& bytes_read) {
-    const cli::InputFile file(path);
-    if (file.size() > most_file_bytes - bytes_read) {
-        throw cli::FileError("the model's files are over the limit of " + cli::byte_size(most_file_bytes));
-    }
-    bytes_read += file.size();
-    std::vector<unsigned char> bytes(file.size());
-    file.read_into(0, std::as_writable_bytes(std::span(bytes)));
-    return bytes;
-}
-
-/// tinygltf's own would block on a FIFO, read without limit, and fall back on the working directory.
-tinygltf::FsCallbacks file_callbacks(std::uint64_t& bytes_read) {
-    return {.FileExists =
-                [](const std::string& path, void* /*user*/) {
-                    std::error_code ignored;
-                    return path.starts_with('/') && std::filesystem::exists(path, ignored);
-                },
-            .ExpandFilePath = [](const std::string& path, void* /*user*/) { return path; },
-            .ReadWholeFile =
-                [](std::vector<unsigned char>* bytes, std::string* error, const std::string& path, void* user) {
-                    try {
-                        *bytes = read_counted(path, *static_cast<std::uint64_t*>(user));
-                        return true;
-                    } catch (const cli::FileError& failure) {
-                        *error = failure.what();
-                        return false;
-                    }
-                },
-            .user_data = &bytes_read};
-}
-
-bool keep_encoded(tinygltf::Image* image, int /*index*/, std::string* /*error*/, std::string* /*warning*/,
-                  int /*width*/, int /*height*/, const unsigned char* bytes, int size, void* /*user*/) {
-    // For an image in a buffer view, nothing has checked `bytes` and `size` yet.
-    if (image->bufferView < 0) image->image.assign(bytes, bytes + size);
-    return true;
+json take_array(json& root, const char* key) {
+    json array = std::move(root[key]);
+    root.erase(key);
+    return array;
 }
 
 std::string one_line(std::string text) {
     text.erase(text.find_last_not_of("\n ") + 1);
     std::replace(text.begin(), text.end(), '\n', ' ');
-    return text.substr(0, 400); // It may quote a whole data URI.
+    return text.substr(0, 400);
 }
 
 } // namespace
 
 GltfFile parse_gltf(const std::string& path) {
-    GltfFile file;
-    std::vector<unsigned char> bytes;
+    ModelFiles files(path);
+    std::vector<std::byte> bytes;
     try {
-        bytes = read_counted(path, file.bytes_read);
+        bytes = files.read_file(path);
     } catch (const cli::FileError& error) {
         refuse("{}", error.what());
     }
     if (bytes.empty()) refuse("it is empty");
-    const std::string_view text(reinterpret_cast<const char*>(bytes.data()), bytes.size());
-    const bool binary = text.starts_with("glTF");
-    check_json(binary ? json_chunk(text) : text);
+    const std::string_view whole(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+    const Chunks chunks = whole.starts_with("glTF") ? split_glb(whole) : Chunks{.text = whole};
+    json root = parse_json(chunks.text);
+    check_json(root);
 
-    tinygltf::TinyGLTF parser;
-    parser.SetFsCallbacks(file_callbacks(file.bytes_read));
-    parser.SetImageLoader(keep_encoded, nullptr);
-    const std::string folder = std::filesystem::absolute(path).parent_path();
-    const auto size = static_cast<unsigned>(bytes.size());
+    // Without these two, tinygltf has no reason to open a file.
+    const json buffers = take_array(root, "buffers");
+    const json images = take_array(root, "images");
+    const std::string text = root.dump();
+    if (text.size() > UINT32_MAX) refuse("its JSON is too long");
+    GltfFile file;
     std::string error;
     std::string warning;
-    try {
-        if (binary ? parser.LoadBinaryFromMemory(&file.document, &error, &warning, bytes.data(), size, folder)
-                   : parser.LoadASCIIFromString(&file.document, &error, &warning, text.data(), size, folder)) {
-            return file;
-        }
-    } catch (const std::out_of_range&) {
-        error = "a buffer or an image is empty";
+    if (!tinygltf::TinyGLTF().LoadASCIIFromString(&file.document, &error, &warning, text.data(),
+                                                  static_cast<unsigned>(text.size()), "")) {
+        refuse("it is damaged: {}", one_line(error));
     }
-    refuse("it is damaged: {}", one_line(error));
+    file.document.buffers = read_buffers(buffers, std::as_bytes(std::span(chunks.binary)), files);
+    file.images = read_images(images, files);
+    file.bytes_read = files.bytes_read();
+    return file;
 }
 
 } // namespace ferry::viewer

@@ -12,8 +12,14 @@
 
 namespace ferry::viewer {
 
+struct GltfImage {
+    int view = -1;        ///< The buffer view that holds it, which has not been checked.
+    EncodedImage encoded; ///< Without a view: the file or the data URI as it is.
+};
+
 struct GltfFile {
-    tinygltf::Model document; ///< Images are not decoded: Image::image is the file or the data URI as it is.
+    tinygltf::Model document; ///< Without its images.
+    std::vector<GltfImage> images;
     std::uint64_t bytes_read = 0;
 };
 

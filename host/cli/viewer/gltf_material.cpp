@@ -43,9 +43,8 @@ ferry_filter filter_mode(int mode) {
 void apply_texture(Material& material, const tinygltf::Model& document, int index, int uv_set, const Value& transform) {
     if (index < 0) return;
     const tinygltf::Texture& texture = item_at(document.textures, index, "texture");
-    if (texture.source < 0) return; // An optional extension supplies the image.
-    item_at(document.images, texture.source, "image");
-    material.image = texture.source;
+    if (texture.source < 0 && texture.extensions.empty()) return; // glTF leaves its image to the application.
+    material.texture = index;
     if (texture.sampler >= 0) {
         const tinygltf::Sampler& sampler = item_at(document.samplers, texture.sampler, "sampler");
         material.sampler = {.min_filter = filter_mode(sampler.minFilter),
@@ -65,6 +64,19 @@ void apply_texture(Material& material, const tinygltf::Model& document, int inde
 }
 
 } // namespace
+
+std::vector<int> texture_images(const tinygltf::Texture& texture) {
+    std::vector<int> images;
+    if (texture.source >= 0) images.push_back(texture.source);
+    for (const auto& [name, extension] : texture.extensions) {
+        const int image = index_or(member(extension, "source"), -1);
+        if (image < 0) continue;
+        // The others name formats that the viewer lacks, such as WebP. They come last, to be named if nothing works.
+        const bool supported = name == "MSFT_texture_dds" || name == "KHR_texture_basisu";
+        images.insert(supported ? images.begin() : images.end(), image);
+    }
+    return images;
+}
 
 Material read_material(const tinygltf::Model& document, int index) {
     Material material;

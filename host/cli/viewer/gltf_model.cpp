@@ -123,7 +123,8 @@ struct IndexSource {
 
 class ModelBuilder {
 public:
-    explicit ModelBuilder(const GltfFile& file) : document_(file.document), limit_(decoded_limit(file.bytes_read)) {}
+    explicit ModelBuilder(const GltfFile& file)
+        : document_(file.document), images_(file.images), limit_(decoded_limit(file.bytes_read)) {}
 
     Model build() && {
         walk_nodes();
@@ -140,7 +141,7 @@ public:
             primitive.center = bounds[primitive.vertices].center();
         }
         fit_to_unit_sphere(bounds);
-        model_.layout.image_count = model_.images.size();
+        model_.layout.texture_count = model_.textures.size();
         return std::move(model_);
     }
 
@@ -197,9 +198,9 @@ private:
         if (index_count < shape.fewest_indices) return false;
 
         Material material = read_material(document_, source.material);
-        if (material.image) material.image = plan_image(*material.image);
+        if (material.texture) material.texture = plan_texture(*material.texture);
         const VertexSource vertices{attribute("POSITION"), attribute("NORMAL"),
-                                    material.image ? attribute(fmt::format("TEXCOORD_{}", material.uv_set)) : -1,
+                                    material.texture ? attribute(fmt::format("TEXCOORD_{}", material.uv_set)) : -1,
                                     attribute("COLOR_0")};
         const auto [block, is_new] = vertex_blocks_.try_emplace(vertices, model_.blocks.size());
         if (is_new) {
@@ -217,18 +218,34 @@ private:
         return true;
     }
 
-    std::size_t plan_image(std::size_t index) {
-        const auto [planned, is_new] = image_slots_.try_emplace(index, model_.images.size());
+    /// Textures that differ only in their samplers share a slot.
+    std::size_t plan_texture(std::size_t index) {
+        const tinygltf::Texture& texture = document_.textures[index];
+        const std::vector<int> images = texture_images(texture);
+        const auto [planned, is_new] = texture_slots_.try_emplace(images, model_.textures.size());
         if (!is_new) return planned->second;
-        const tinygltf::Image& source = document_.images[index];
-        const std::span<const std::byte> bytes =
-            source.bufferView >= 0 ? view_bytes(document_, source.bufferView) : std::as_bytes(std::span(source.image));
-        spend(bytes.size());
-        const std::string& name = source.uri.empty() ? source.name : source.uri;
-        model_.images.push_back(
-            {.label = name.empty() ? fmt::format("image {}", index) : fmt::format("image {} ({:.200})", index, name),
-             .bytes = {bytes.begin(), bytes.end()}});
+        TextureSources& sources = model_.textures.emplace_back();
+        for (const int image : images) sources.push_back(plan_image(image));
+        if (sources.empty()) {
+            sources.push_back(
+                {.label = fmt::format("texture {}", index),
+                 .failure = fmt::format("it has no source but the extension {:.200}, which names no image",
+                                        texture.extensions.begin()->first)});
+        }
         return planned->second;
+    }
+
+    EncodedImage plan_image(int index) {
+        const GltfImage& source = item_at(images_, index, "image");
+        EncodedImage image = source.encoded;
+        if (source.view >= 0) {
+            const std::span<const std::byte> bytes = view_bytes(document_, source.view);
+            spend(bytes.size());
+            image.bytes = std::make_shared<std::vector<std::byte>>(bytes.begin(), bytes.end());
+        } else if (image.bytes) {
+            spend(image.bytes->size());
+        }
+        return image;
     }
 
     void spend(std::uint64_t bytes) {
@@ -307,6 +324,7 @@ private:
     }
 
     const tinygltf::Model& document_;
+    const std::vector<GltfImage>& images_;
     std::uint64_t limit_;
     std::uint64_t spent_ = 0;
     std::uint64_t drawn_indices_ = 0;
@@ -315,7 +333,7 @@ private:
     std::vector<IndexSource> index_sources_; ///< By primitive.
     std::map<VertexSource, std::size_t> vertex_blocks_;
     std::map<int, std::vector<std::size_t>> mesh_primitives_;
-    std::map<std::size_t, std::size_t> image_slots_;
+    std::map<std::vector<int>, std::size_t> texture_slots_;
 };
 
 } // namespace

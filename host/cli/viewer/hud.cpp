@@ -4,8 +4,10 @@
 #include <imgui.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <string>
+#include <string_view>
 
 #include "files/text.hpp"
 
@@ -84,8 +86,18 @@ void arena_section(const ferry_arena_metrics& arena, const SceneFigures& scene) 
     row("Route", scene.copied_bytes == 0 ? "bound in place" : "copied to video memory");
 }
 
+void streaming_section(const StreamingFigures& streaming, std::uint64_t uploaded_bytes) {
+    heading("Streaming");
+    row("Queue", fmt::format("{} mips, {}", grouped(streaming.queued_mips), cli::byte_size(streaming.queued_bytes)));
+    row("This frame", cli::byte_size(uploaded_bytes));
+    row("Held", fmt::format("{} of {}", cli::byte_size(streaming.texture_bytes), cli::byte_size(streaming.budget)));
+    gauge(streaming.texture_bytes + streaming.retiring_bytes, streaming.budget);
+    row("Retiring", cli::byte_size(streaming.retiring_bytes));
+    row("No room for", fmt::format("{} of {} on screen", streaming.over_budget, streaming.on_screen));
+}
+
 void upload_section(const ferry_counters& counters, const SceneFigures& scene) {
-    heading("Uploads");
+    heading(scene.streams_paused ? "Uploads, paused" : "Uploads");
     row("Staging",
         fmt::format("{} of {}", cli::byte_size(counters.staging_in_use), cli::byte_size(counters.staging_bytes)));
     gauge(counters.staging_in_use, counters.staging_bytes);
@@ -116,6 +128,28 @@ void time_section(const std::vector<float>& milliseconds) {
                      {ImGui::GetContentRegionAvail().x, 44});
 }
 
+/// Writes as many whole lines as fit. Text keeps its size, so it appears as the user zooms in.
+void write_caption(const Caption& caption) {
+    constexpr float inset = 2;
+    constexpr std::ptrdiff_t most_vertices = 48'000; // A list has 16-bit indices.
+    ImDrawList& list = *ImGui::GetBackgroundDrawList();
+    const glm::vec2 corner = glm::vec2(caption.place.corner) + inset;
+    const glm::vec2 room = glm::vec2(caption.place.size) - inset;
+    const float line_height = ImGui::GetFontSize();
+    const float bottom = corner.y + std::floor(room.y / line_height) * line_height;
+    if (bottom <= corner.y || list.VtxBuffer.Size > most_vertices) return;
+
+    std::string text;
+    for (std::string_view rest = caption.text; !rest.empty();) {
+        const std::string_view line = rest.substr(0, rest.find('\n'));
+        text += cli::printable(line) + '\n';
+        rest.remove_prefix(std::min(rest.size(), line.size() + 1));
+    }
+    const ImVec4 clip{corner.x, corner.y, corner.x + room.x, bottom};
+    list.AddText(nullptr, 0, {corner.x, corner.y}, label_color, text.c_str(), nullptr, caption.wraps ? room.x : 0,
+                 &clip);
+}
+
 } // namespace
 
 Hud::Hud(const Device& device, bool simulated)
@@ -130,16 +164,23 @@ void Hud::record_frame_time(float seconds) {
     milliseconds_.push_back(seconds * 1000);
 }
 
-void Hud::draw(const Commands& commands, Size size, const ferry_arena_metrics& arena, const SceneFigures& scene) {
+void Hud::draw(const Commands& commands, const Summary& summary, std::span<const Caption> captions) {
+    if (!summary.hud && captions.empty()) return;
     // Dear ImGui hides a new window for one frame while it measures it.
-    if (!std::exchange(measured_, true)) lay_out(size, arena, scene);
-    lay_out(size, arena, scene);
+    if (summary.hud && !std::exchange(measured_, true)) lay_out(summary, {});
+    lay_out(summary, captions);
     renderer_.draw(commands, *ImGui::GetDrawData());
 }
 
-void Hud::lay_out(Size size, const ferry_arena_metrics& arena, const SceneFigures& scene) const {
-    ImGui::GetIO().DisplaySize = {static_cast<float>(size.width), static_cast<float>(size.height)};
+void Hud::lay_out(const Summary& summary, std::span<const Caption> captions) const {
+    ImGui::GetIO().DisplaySize = {static_cast<float>(summary.size.width), static_cast<float>(summary.size.height)};
     ImGui::NewFrame();
+    std::for_each(captions.begin(), captions.end(), write_caption);
+    if (summary.hud) lay_out_panel(summary.arena, summary.scene);
+    ImGui::Render();
+}
+
+void Hud::lay_out_panel(const ferry_arena_metrics& arena, const SceneFigures& scene) const {
     ImGui::SetNextWindowPos({16, 16});
     ImGui::SetNextWindowSize({panel_width, 0});
     ImGui::Begin("Ferry", nullptr, ImGuiWindowFlags_NoDecoration | ImGuiWindowFlags_NoInputs);
@@ -149,12 +190,15 @@ void Hud::lay_out(Size size, const ferry_arena_metrics& arena, const SceneFigure
     const char* caveat = simulated_ ? ", simulated" : adapter_.type == FERRY_ADAPTER_CPU ? ", software" : "";
     row("Adapter", std::string(adapter_.name) + caveat);
     row("Architecture", architecture(adapter_));
-    arena_section(arena, scene);
+    if (scene.streaming) {
+        streaming_section(*scene.streaming, scene.uploaded_bytes);
+    } else {
+        arena_section(arena, scene);
+    }
     upload_section(device_.counters(), scene);
     if ((device_.info().interfaces & FERRY_INTERFACE_MEMORY) != 0) memory_section(device_.heaps());
     time_section(milliseconds_);
     ImGui::End();
-    ImGui::Render();
 }
 
 } // namespace ferry::viewer

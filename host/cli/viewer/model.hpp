@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <glm/glm.hpp>
+#include <memory>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -30,7 +31,7 @@ struct Material {
     enum class Alpha { opaque, mask, blend };
 
     glm::vec4 base_color{1};
-    std::optional<std::size_t> image;
+    std::optional<std::size_t> texture;
     ferry_sampler_desc sampler{};
     int uv_set = 0;
     glm::vec3 u_row{1, 0, 0}; ///< With `v_row`, the transform of (u, v, 1).
@@ -63,20 +64,24 @@ struct Block {
 };
 
 struct EncodedImage {
-    std::string label;            ///< For messages.
-    std::vector<std::byte> bytes; ///< Empty if its file cannot be read.
+    std::string label; ///< For messages.
+    std::shared_ptr<const std::vector<std::byte>> bytes;
+    std::string failure; ///< Why there are no bytes, if there are none.
 };
+
+/// The images that can stand for one texture, the best first. Never empty.
+using TextureSources = std::vector<EncodedImage>;
 
 struct Layout {
     std::vector<Primitive> primitives;
     std::vector<Instance> instances;
-    std::size_t image_count = 0;
+    std::size_t texture_count = 0;
 };
 
 struct Model {
     Layout layout;
     std::vector<Block> blocks;
-    std::vector<EncodedImage> images; ///< Those that a material uses.
+    std::vector<TextureSources> textures; ///< Those that a material uses.
 };
 
 /// Reads a .gltf or .glb file. Throws ModelError.

@@ -6,6 +6,7 @@
 #include <iterator>
 
 #include "files/image.hpp"
+#include "files/signatures.hpp"
 #include "files/text.hpp"
 
 namespace ferry::viewer {
@@ -23,24 +24,37 @@ ferry_buffer_desc describe_block(const Block& block) {
             .name = vertices ? "model vertices" : "model indices"};
 }
 
-cli::Image decode_texture(const EncodedImage& encoded, const cli::ImageLimits& limits) {
-    if (encoded.bytes.empty()) throw cli::ImageError("its file is missing, empty or unreadable");
-    cli::ImageShape shape = cli::measure_image(encoded.bytes, limits);
+cli::Image decode_texture(std::span<const std::byte> encoded, const cli::ImageLimits& limits) {
+    cli::ImageShape shape = cli::measure_image(encoded, limits);
     shape.channel = cli::Channel::unorm8;
-    return cli::decode_image(encoded.bytes, shape);
+    return cli::decode_image(encoded, shape);
+}
+
+/// The images share half of the adapter's budget, which leaves room for their mips.
+cli::ImageLimits model_image_limits(const Device& device) {
+    const ferry_adapter_info adapter = device.adapter();
+    const std::uint64_t bytes = (adapter.local_budget + adapter.system_budget) / 2;
+    return {device.info().max_texture_size_2d, bytes > 0 ? bytes : UINT64_MAX}; // Zero if the backend does not know.
 }
 
 } // namespace
 
 ModelLoader::ModelLoader(const Device& device, std::string path)
-    : device_(device), path_(std::move(path)), thread_([this](const std::stop_token& stop) {
-          try {
-              load(stop);
-          } catch (const std::exception& error) {
-              const std::lock_guard lock(mutex_);
-              failure_ = std::make_exception_ptr(ModelError(fmt::format("cannot show {}: {}", path_, error.what())));
-          }
-      }) {}
+    : device_(device), path_(std::move(path)), limits_(model_image_limits(device)) {
+    start([this](const std::stop_token& stop) { load(stop); });
+}
+
+void ModelLoader::start(std::function<void(const std::stop_token&)> work) {
+    wait();
+    thread_ = std::jthread([this, work = std::move(work)](const std::stop_token& stop) {
+        try {
+            work(stop);
+        } catch (const std::exception& error) {
+            const std::lock_guard lock(mutex_);
+            failure_ = std::make_exception_ptr(ModelError(fmt::format("cannot show {}: {}", path_, error.what())));
+        }
+    });
+}
 
 ModelLoader::Delivery ModelLoader::take() {
     const std::lock_guard lock(mutex_);
@@ -52,6 +66,13 @@ void ModelLoader::wait() {
     if (thread_.joinable()) thread_.join();
 }
 
+void ModelLoader::fall_back(std::size_t texture, const std::string& reason) {
+    start([this, texture, reason](const std::stop_token& stop) {
+        give_up_source(texture, reason);
+        create_textures(texture, texture + 1, stop);
+    });
+}
+
 void ModelLoader::load(const std::stop_token& stop) {
     Model model = read_gltf_model(path_);
     if (model.layout.instances.empty()) cli::complain(path_ + " has nothing to draw");
@@ -60,7 +81,8 @@ void ModelLoader::load(const std::stop_token& stop) {
         delivery_.layout = std::move(model.layout);
     }
     create_buffers(model.blocks, stop);
-    create_textures(model.images, stop);
+    for (TextureSources& sources : model.textures) wanted_.push_back({std::move(sources)});
+    create_textures(0, wanted_.size(), stop);
 }
 
 void ModelLoader::create_buffers(std::vector<Block>& blocks, const std::stop_token& stop) {
@@ -77,36 +99,64 @@ void ModelLoader::create_buffers(std::vector<Block>& blocks, const std::stop_tok
     }
 }
 
-void ModelLoader::create_textures(const std::vector<EncodedImage>& images, const std::stop_token& stop) {
-    // The images share half of the adapter's budget, which leaves room for their mips.
-    const ferry_adapter_info adapter = device_.adapter();
-    cli::ImageLimits limits{device_.info().max_texture_size_2d, (adapter.local_budget + adapter.system_budget) / 2};
-    if (limits.bytes == 0) limits.bytes = UINT64_MAX; // The backend does not know.
-
-    for (std::size_t next = 0; next < images.size() && !stop.stop_requested();) {
+void ModelLoader::create_textures(std::size_t next, std::size_t end, const std::stop_token& stop) {
+    while (next < end && !stop.stop_requested()) {
         std::vector<std::pair<std::size_t, cli::Image>> decoded;
         std::vector<ferry_texture_desc> descs;
-        for (std::uint64_t bytes = 0; next < images.size() && bytes < batch_bytes; ++next) {
-            try {
-                const cli::ImageShape shape =
-                    decoded.emplace_back(next, decode_texture(images[next], limits)).second.shape;
-                descs.push_back(StreamedTexture::describe(shape, "base colour"));
-                bytes += shape.bytes();
-                limits.bytes -= shape.bytes();
-            } catch (const cli::ImageError& error) {
-                const std::lock_guard lock(mutex_);
-                delivery_.problems.push_back(
-                    fmt::format("{}: {} is left out: {}", path_, images[next].label, error.what()));
-            }
+        for (std::uint64_t bytes = 0; next < end && bytes < batch_bytes; ++next) {
+            const std::optional<cli::Image> image = use_best_source(next);
+            if (!image) continue;
+            decoded.emplace_back(next, *image);
+            descs.push_back(StreamedTexture::describe(image->shape, "base colour"));
+            bytes += image->shape.bytes();
         }
         if (descs.empty()) continue;
         Batch batch = Batch::create(device_, {}, descs);
         for (std::size_t i = 0; i < decoded.size(); ++i) {
-            StreamedTexture texture(device_, std::move(batch.textures[i]), decoded[i].second);
-            const std::lock_guard lock(mutex_);
-            delivery_.textures.emplace_back(decoded[i].first, std::move(texture));
+            deliver(decoded[i].first,
+                    ModelTexture(StreamedTexture(device_, std::move(batch.textures[i]), decoded[i].second)));
         }
     }
+}
+
+std::optional<cli::Image> ModelLoader::use_best_source(std::size_t texture) {
+    Wanted& wanted = wanted_[texture];
+    while (wanted.current < wanted.sources.size()) {
+        try {
+            // Taking the bytes frees them as soon as they have been used.
+            EncodedImage& source = wanted.sources[wanted.current];
+            const EncodedImage image{.bytes = std::move(source.bytes)};
+            if (!image.bytes) throw cli::ImageError(source.failure);
+            if (image.bytes->empty()) throw cli::ImageError("it is empty");
+            if (cli::is_texture_file(cli::head_of(*image.bytes))) {
+                ModelTexture loading(device_, image, limits_.bytes);
+                limits_.bytes -= loading.loaded_bytes();
+                deliver(texture, std::move(loading));
+                return std::nullopt;
+            }
+            cli::Image decoded = decode_texture(*image.bytes, limits_);
+            limits_.bytes -= decoded.shape.bytes();
+            wanted = {};
+            return decoded;
+        } catch (const cli::ImageError& error) {
+            give_up_source(texture, error.what());
+        }
+    }
+    const std::lock_guard lock(mutex_);
+    delivery_.problems.push_back(fmt::format("{}: {}", path_, wanted.failures));
+    return std::nullopt;
+}
+
+void ModelLoader::give_up_source(std::size_t texture, const std::string& reason) {
+    Wanted& wanted = wanted_[texture];
+    const std::string& label = wanted.sources[wanted.current++].label;
+    wanted.failures += wanted.failures.empty() ? fmt::format("{} is left out: {}", label, reason)
+                                               : fmt::format("; so is {}: {}", label, reason);
+}
+
+void ModelLoader::deliver(std::size_t index, ModelTexture texture) {
+    const std::lock_guard lock(mutex_);
+    delivery_.textures.emplace_back(index, std::move(texture));
 }
 
 } // namespace ferry::viewer

@@ -19,13 +19,19 @@ namespace {
 struct DrawConstants {
     glm::mat4 model_view;
     glm::vec4 base_color;
-    glm::vec4 u_row;
+    glm::vec3 u_row;
+    std::uint32_t decode_srgb;
     glm::vec4 v_row;
     float alpha_cutoff;
     std::uint32_t blended;
     std::uint32_t unlit;
     std::uint32_t has_faces;
 };
+
+/// Makes a row of a texture transform give one minus its coordinate.
+glm::vec3 flipped_if(bool flip, const glm::vec3& row) {
+    return flip ? glm::vec3(0, 0, 1) - row : row;
+}
 
 class ModelScene final : public Scene {
 public:
@@ -37,24 +43,26 @@ public:
           stand_in_(create_stand_in(device)) {}
 
     OrbitCamera::Pose first_pose() const override { return {.yaw = glm::radians(30.0F), .pitch = glm::radians(20.0F)}; }
-    void finish_loading() override { loader_.wait(); }
+    void finish_loading() override {
+        // Only the end of its streams shows that a texture file is sound, and needs no other source in its place.
+        do {
+            loader_.wait();
+            receive();
+            device_.set_stream_budget(UINT64_MAX); // Until the next frame sets its own.
+            for (const ModelTexture& texture : textures_) texture.wait();
+        } while (replace_failed_textures());
+    }
     std::vector<std::string> take_problems() override { return std::exchange(problems_, {}); }
 
     void prepare(const Frame& frame) override {
-        ModelLoader::Delivery delivery = loader_.take();
-        if (delivery.layout) {
-            layout_ = std::move(*delivery.layout);
-            textures_.resize(layout_.image_count);
-        }
-        std::move(delivery.buffers.begin(), delivery.buffers.end(), std::back_inserter(buffers_));
-        std::move(delivery.problems.begin(), delivery.problems.end(), std::back_inserter(problems_));
-        for (auto& [image, texture] : delivery.textures) textures_[image] = std::move(texture);
-        for (StreamedTexture& texture : textures_) texture.prepare(frame.commands);
+        receive();
+        replace_failed_textures();
+        for (ModelTexture& texture : textures_) texture.prepare(frame.commands);
     }
 
     SceneFigures draw(const Frame& frame) override {
         SceneFigures figures{.textures = {.total = static_cast<std::uint32_t>(textures_.size())}};
-        for (const StreamedTexture& texture : textures_) figures.textures.arrived += texture.ready() ? 1U : 0U;
+        for (const ModelTexture& texture : textures_) figures.textures.arrived += texture.ready() ? 1U : 0U;
 
         std::vector<std::pair<float, const Instance*>> translucent;
         for (const Instance& instance : layout_.instances) {
@@ -74,19 +82,46 @@ public:
     }
 
 private:
+    void receive() {
+        ModelLoader::Delivery delivery = loader_.take();
+        if (delivery.layout) {
+            layout_ = std::move(*delivery.layout);
+            textures_.resize(layout_.texture_count);
+        }
+        std::move(delivery.buffers.begin(), delivery.buffers.end(), std::back_inserter(buffers_));
+        std::move(delivery.problems.begin(), delivery.problems.end(), std::back_inserter(problems_));
+        for (auto& [index, texture] : delivery.textures) textures_[index] = std::move(texture);
+    }
+
+    /// False if none has failed.
+    bool replace_failed_textures() {
+        bool replaced = false;
+        for (std::size_t i = 0; i < textures_.size(); ++i) {
+            if (const auto reason = textures_[i].failure()) {
+                textures_[i] = {};
+                loader_.fall_back(i, *reason);
+                replaced = true;
+            }
+        }
+        return replaced;
+    }
+
     void draw_instance(const Frame& frame, const Instance& instance) {
         const Primitive& primitive = layout_.primitives[instance.primitive];
         const Material& material = primitive.material;
         const bool blended = material.alpha == Material::Alpha::blend;
+        const TextureReading reading = material.texture ? textures_[*material.texture].reading() : TextureReading();
         const Commands& commands = frame.commands;
         commands.set_pipeline(pipeline(primitive.topology, blended, material.double_sided, instance.mirrored));
-        commands.bind({.set = 1,
-                       .texture = material.image ? textures_[*material.image].or_else(stand_in_) : stand_in_.handle(),
-                       .sampler = sampler(material.sampler)});
+        commands.bind(
+            {.set = 1,
+             .texture = material.texture ? textures_[*material.texture].or_else(stand_in_) : stand_in_.handle(),
+             .sampler = sampler(material.sampler)});
         commands.push_constants(DrawConstants{.model_view = frame.constants.view * instance.transform,
                                               .base_color = material.base_color,
-                                              .u_row = {material.u_row, 0},
-                                              .v_row = {material.v_row, 0},
+                                              .u_row = flipped_if(reading.flip_u, material.u_row),
+                                              .decode_srgb = reading.decode_srgb,
+                                              .v_row = {flipped_if(reading.flip_v, material.v_row), 0},
                                               .alpha_cutoff = material.alpha_cutoff,
                                               .blended = blended,
                                               .unlit = material.unlit,
@@ -133,7 +168,7 @@ private:
     std::map<std::array<std::uint32_t, 5>, Sampler> samplers_;
     Layout layout_;
     std::vector<Buffer> buffers_; ///< By block.
-    std::vector<StreamedTexture> textures_;
+    std::vector<ModelTexture> textures_;
     std::vector<std::string> problems_;
 };
 

@@ -28,6 +28,15 @@ Function* native_accessor(const char* name) {
         wrong_build ? "This GLFW is built for X11; on Debian, libglfw3-wayland is the one for Wayland. " : ""));
 }
 
+/// These keys repeat while they are held.
+void steer_by_key(int key, Input& input) {
+    constexpr float pixels_per_press = 64;
+    if (key == GLFW_KEY_LEFT) input.drag.x += pixels_per_press;
+    if (key == GLFW_KEY_RIGHT) input.drag.x -= pixels_per_press;
+    if (key == GLFW_KEY_UP) input.drag.y += pixels_per_press;
+    if (key == GLFW_KEY_DOWN) input.drag.y -= pixels_per_press;
+}
+
 } // namespace
 
 Window::Library::Library() {
@@ -42,6 +51,12 @@ Window& Window::owner(GLFWwindow* window) {
     return *static_cast<Window*>(glfwGetWindowUserPointer(window));
 }
 
+glm::vec2 Window::in_pixels(glm::vec2 cursor) const {
+    int width = 0;
+    glfwGetWindowSize(window_, &width, nullptr);
+    return width == 0 ? cursor : cursor * (static_cast<float>(size().width) / static_cast<float>(width));
+}
+
 Window::Window(Size size, const std::string& title) {
     glfwWindowHint(GLFW_CLIENT_API, GLFW_NO_API);
     window_ =
@@ -49,19 +64,29 @@ Window::Window(Size size, const std::string& title) {
     if (window_ == nullptr) throw_no_window();
     glfwSetWindowUserPointer(window_, this);
     glfwSetKeyCallback(window_, [](GLFWwindow* window, int key, int /*scancode*/, int action, int /*modifiers*/) {
-        if (action != GLFW_PRESS) return;
         Input& input = owner(window).input_;
+        if (action != GLFW_RELEASE) steer_by_key(key, input);
+        if (action != GLFW_PRESS) return;
+        if (key == GLFW_KEY_HOME) input.show_all = true;
+        if (key == GLFW_KEY_SPACE) input.toggle_streams = !input.toggle_streams;
         if (key == GLFW_KEY_U) input.toggle_hud = !input.toggle_hud;
         if (key == GLFW_KEY_V) input.toggle_vsync = !input.toggle_vsync;
         if (key == GLFW_KEY_ESCAPE) glfwSetWindowShouldClose(window, GLFW_TRUE);
     });
+    // Each keyboard layout has these two somewhere else, so they are taken as text.
+    glfwSetCharCallback(window_, [](GLFWwindow* window, unsigned character) {
+        if (character == '+' || character == '=') ++owner(window).input_.scroll;
+        if (character == '-') --owner(window).input_.scroll;
+    });
     glfwSetCursorPosCallback(window_, [](GLFWwindow* window, double x, double y) {
         Window& self = owner(window);
         const glm::vec2 moved = glm::vec2(x, y) - std::exchange(self.cursor_, glm::vec2(x, y));
-        if (glfwGetMouseButton(window, GLFW_MOUSE_BUTTON_LEFT) == GLFW_PRESS) self.input_.drag += moved;
+        if (glfwGetMouseButton(window, GLFW_MOUSE_BUTTON_LEFT) == GLFW_PRESS) self.input_.drag += self.in_pixels(moved);
     });
     glfwSetScrollCallback(window_, [](GLFWwindow* window, double /*x*/, double y) {
-        owner(window).input_.scroll += static_cast<float>(y);
+        Window& self = owner(window);
+        self.input_.scroll += static_cast<float>(y);
+        self.input_.pointer = self.in_pixels(self.cursor_);
     });
     glm::dvec2 cursor(0);
     glfwGetCursorPos(window_, &cursor.x, &cursor.y);

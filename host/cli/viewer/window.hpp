@@ -6,20 +6,12 @@
 #include <memory>
 #include <string>
 
+#include "viewer/input.hpp"
 #include "viewer/viewer.hpp"
 
 struct GLFWwindow;
 
 namespace ferry::viewer {
-
-/// What the user did since the last poll.
-struct Input {
-    glm::vec2 drag{0};
-    float scroll = 0;
-    bool toggle_hud = false;
-    bool toggle_vsync = false;
-    bool quit = false;
-};
 
 /// A window on X11 or Wayland, whichever the installed GLFW was built for. There is one at a time, on the main thread.
 class Window {
@@ -45,6 +37,8 @@ private:
     };
 
     static Window& owner(GLFWwindow* window);
+    /// On a dense display, the cursor moves in larger units than pixels.
+    glm::vec2 in_pixels(glm::vec2 cursor) const;
 
     Library library_;
     GLFWwindow* window_ = nullptr;

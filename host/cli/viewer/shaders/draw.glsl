@@ -2,7 +2,8 @@
 layout(push_constant) uniform Draw {
     mat4 model_view;
     vec4 base_color;
-    vec4 u_row;
+    vec3 u_row;
+    uint decode_srgb;
     vec4 v_row;
     float alpha_cutoff;
     uint blended;

@@ -12,8 +12,14 @@ layout(location = 3) in vec4 tint;
 
 layout(location = 0) out vec4 result;
 
+vec3 srgb_to_linear(vec3 encoded) {
+    return mix(pow((encoded + 0.055) / 1.055, vec3(2.4)), encoded / 12.92, lessThanEqual(encoded, vec3(0.04045)));
+}
+
 void main() {
-    vec4 color = tint * texture(base_color_texture, texture_uv);
+    vec4 texel = texture(base_color_texture, texture_uv);
+    if (draw.decode_srgb != 0) texel.rgb = srgb_to_linear(texel.rgb);
+    vec4 color = tint * texel;
     vec3 face_normal = cross(dFdy(view_position), dFdx(view_position));
     if (color.a < draw.alpha_cutoff) discard;
 
