@@ -9,8 +9,9 @@ add_library(ferry-trials STATIC ferry_trials.cpp frame_trials.cpp hole_trials.cp
 target_include_directories(ferry-trials PUBLIC .)
 target_link_libraries(ferry-trials PUBLIC ferry::ferry PRIVATE ferry-sim-control TBB::tbb Threads::Threads)
 
-add_executable(ferry-bench main.cpp placebo_trials.cpp plain_trials.cpp report.cpp targets.cpp worker.cpp)
-target_link_libraries(ferry-bench PRIVATE ferry-trials ferry-vulkan benchmark::benchmark spdlog::spdlog TBB::tbb)
+add_executable(ferry-bench file_trials.cpp main.cpp placebo_trials.cpp plain_trials.cpp report.cpp targets.cpp worker.cpp)
+target_link_libraries(ferry-bench PRIVATE
+    ferry-trials ferry-vulkan ferry::assets ferry-codec-libraries benchmark::benchmark spdlog::spdlog TBB::tbb)
 if(PLACEBO_FOUND)
     target_link_libraries(ferry-bench PRIVATE PkgConfig::PLACEBO)
     target_compile_definitions(ferry-bench PRIVATE FERRY_BENCH_PLACEBO)

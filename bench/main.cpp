@@ -70,8 +70,8 @@ int run_google_benchmark(const Catalogue& catalogue, int argc, char** argv) {
 
 int run(int argc, char** argv) {
     Catalogue catalogue;
-    for (const auto add : {add_ferry_trials, add_frame_trials, add_streaming_trials, add_hole_trials, add_plain_trials,
-                           add_placebo_trials})
+    for (const auto add : {add_ferry_trials, add_frame_trials, add_streaming_trials, add_hole_trials, add_file_trials,
+                           add_plain_trials, add_placebo_trials})
         add(catalogue);
     const std::vector<std::string> arguments(argv + 1, argv + argc);
     if (arguments.size() == 2 && arguments[0] == kWorkerOption) return serve_rounds(catalogue.at(arguments[1])());

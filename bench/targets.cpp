@@ -37,6 +37,8 @@ std::vector<Target> all_targets() {
         {"scatter-staged", 1.5, {{"scatter/discrete-path", "scatter/libplacebo/"}}},
         {"streaming", 1.5, {{"streaming/auto/streams", "streaming/auto/memcpy"}}},
         {"streaming-in-use", 1.5, {{"streaming-in-use/auto/streams", "streaming-in-use/auto/memcpy"}}},
+        {"file", 1.2, {{"file/auto", "file/all-cores"}}},
+        {"file-zstd", 1.2, {{"file-zstd/auto", "file-zstd/all-cores"}}},
         {"holes", 1.5, {{"holes/auto/many", "holes/auto/few"}}},
         {"threads", 0.7, {{"tiny/auto/two-threads", "tiny/auto/single"}}},
         {"growth",

@@ -50,6 +50,7 @@ void add_ferry_trials(Catalogue& catalogue);
 void add_frame_trials(Catalogue& catalogue);
 void add_streaming_trials(Catalogue& catalogue);
 void add_hole_trials(Catalogue& catalogue);
+void add_file_trials(Catalogue& catalogue);
 void add_plain_trials(Catalogue& catalogue);
 /// Adds nothing if the benchmark was built without libplacebo.
 void add_placebo_trials(Catalogue& catalogue);
