@@ -54,6 +54,8 @@ TEST_F(Dds, MasksGiveTheirColours) {
     };
     EXPECT_EQ(color(0x20000, {8, 0xFF}, {9}), (Color{9, 9, 9, 255}));
     EXPECT_EQ(color(0x20001, {16, 0xFF, 0, 0, 0xFF00}, {9, 7}), (Color{9, 9, 9, 7}));
+    EXPECT_EQ(color(0x20001, {8, 0xFF, 0, 0, 0xFF00}, {9, 7}), (Color{9, 9, 9, 7}));
+    EXPECT_EQ(color(0x41, {16, 0xFF, 0, 0, 0xFF00}, {9, 7}), (Color{9, 9, 9, 7}));
     EXPECT_EQ(color(0x2, {8, 0, 0, 0, 0xFF}, {9}), (Color{0, 0, 0, 9}));
     EXPECT_EQ(color(0x40, {24, 0xFF0000, 0xFF00, 0xFF}, {1, 2, 3}), (Color{3, 2, 1, 255}));
     EXPECT_EQ(color(0x41, {32, 0xFF0000, 0xFF00, 0xFF, 0xFF000000}, {1, 2, 3, 4}), (Color{3, 2, 1, 4}));
@@ -61,6 +63,12 @@ TEST_F(Dds, MasksGiveTheirColours) {
     EXPECT_EQ(color(0x40, {16, 0xF800, 0x7E0, 0x1F}, {0x1F, 0}), (Color{0, 0, 255, 255}));
     EXPECT_EQ(color(0x40, {16, 0x7C00, 0x3E0, 0x1F}, {0, 0x7C}), (Color{255, 0, 0, 255}));
     EXPECT_EQ(color(0x41, {16, 0xF00, 0xF0, 0xF, 0xF000}, {0x34, 0x12}), (Color{34, 51, 68, 17}));
+}
+
+// X8L8V8U8 has the masks of X8B8G8R8, but two of its channels are signed.
+TEST_F(Dds, ABumpMapWithLuminanceIsNotTakenForColours) {
+    const DdsFile file{.pixel_flags = 0x40000, .bits_and_masks = {32, 0xFF, 0xFF00, 0xFF0000}, .texels = noise(4)};
+    EXPECT_TRUE(fails(FERRY_ERROR_UNSUPPORTED, "bump map", [&] { load(file.bytes()); }));
 }
 
 TEST_F(Dds, DxgiNamesChannelsFromTheLowestBits) {

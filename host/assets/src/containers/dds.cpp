@@ -13,6 +13,7 @@ struct DdsPixelFormat {
     static constexpr uint32_t kPalette = 0x20;
     static constexpr uint32_t kYuv = 0x200;
     static constexpr uint32_t kLuminance = 0x20000;
+    static constexpr uint32_t kSignedWithLuminance = 0x40000;
     static constexpr uint32_t kSigned = 0x80000;
 
     uint32_t size;
@@ -70,6 +71,8 @@ Encoding encoding_of_pixels(const DdsPixelFormat& pixels) {
     if (pixels.has(Flag::kFourCc)) return encoding_of_four_cc(pixels.four_cc);
     if (pixels.has(Flag::kPalette)) unsupported("its format is paletted, which Ferry lacks");
     if (pixels.has(Flag::kYuv)) unsupported("its format is YUV, which Ferry lacks");
+    if (pixels.has(Flag::kSignedWithLuminance))
+        unsupported("its format is a bump map with luminance, which Ferry lacks");
     if (pixels.has(Flag::kSigned))
         return encoding_of_masks({MaskKind::Signed, pixels.bits, pixels.red, pixels.green, pixels.blue, pixels.alpha});
     const uint32_t alpha = pixels.has(Flag::kHasAlpha | Flag::kOnlyAlpha) ? pixels.alpha : 0;

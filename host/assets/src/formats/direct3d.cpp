@@ -8,7 +8,8 @@
 namespace ferry::assets {
 namespace {
 
-// DXGI names the channels of a word from its lowest bits up. Its typeless colour formats are read as the usual type.
+// DXGI names the channels of a word from its lowest bits up. Typeless formats have no meaning of their own, but those
+// of 8-bit colours and of compressed blocks are read as their usual type.
 constexpr FormatRun kDxgiFormats[] = {
     {2, 2, {FERRY_FORMAT_RGBA32_FLOAT}},
     {3, 3, {FERRY_FORMAT_RGBA32_UINT}},
@@ -136,6 +137,9 @@ constexpr MaskedFormat kMaskedFormats[] = {
     {{MaskKind::Luminance, 8, 0xFF, 0, 0, 0}, {FERRY_FORMAT_R8_UNORM, "rrr1"}},
     {{MaskKind::Luminance, 16, 0xFFFF, 0, 0, 0}, {FERRY_FORMAT_R16_UNORM, "rrr1"}},
     {{MaskKind::Luminance, 16, 0xFF, 0, 0, 0xFF00}, {FERRY_FORMAT_RG8_UNORM, "rrrg"}},
+    // Some writers give the same format 8 bits, and NVIDIA's first texture tools call it RGB.
+    {{MaskKind::Luminance, 8, 0xFF, 0, 0, 0xFF00}, {FERRY_FORMAT_RG8_UNORM, "rrrg"}},
+    {{MaskKind::Color, 16, 0xFF, 0, 0, 0xFF00}, {FERRY_FORMAT_RG8_UNORM, "rrrg"}},
     {{MaskKind::Signed, 16, 0xFF, 0xFF00, 0, 0}, {FERRY_FORMAT_RG8_SNORM}},
     {{MaskKind::Signed, 32, 0xFF, 0xFF00, 0xFF0000, 0xFF000000}, {FERRY_FORMAT_RGBA8_SNORM}},
     {{MaskKind::Signed, 32, 0xFFFF, 0xFFFF0000, 0, 0}, {FERRY_FORMAT_RG16_SNORM}},
