@@ -257,6 +257,7 @@ class Uploads(UserFileTest):
             "wrong-extension.png": (c.ktx2(c.VK_RGBA8_SRGB, 2, 2, [noise(64), noise(8)], depth=4, deflate=True), 72),
             "up\udcff.ktx2": (c.ktx2(c.VK_BGR8_SRGB, 3, 3, [noise(162)], faces=6, orientation="ru"), 216),
             "blocks.ktx2": (c.ktx2(c.VK_BC1_SRGB, 5, 5, [noise(32)], orientation="ru"), 32),
+            "key.ktx2": (c.ktx2(c.VK_RGBA8_SRGB, 1, 2, [noise(8)], orientation="ru").replace(b"KTXo", b"ktxo"), 8),
             "padded.ktx": (c.ktx(c.GL_UNSIGNED_BYTE, c.GL_RGB, c.GL_RGB8, 3, 2, [noise(24), noise(4)],
                                  orientation="S=r,T=u"), 28),
             "big-endian.ktx": (c.ktx(c.GL_UNSIGNED_SHORT, c.GL_RGBA, c.GL_RGBA16, 2, 1, [noise(16), noise(8)], ">"), 24),
@@ -290,6 +291,7 @@ class Uploads(UserFileTest):
         for name, (_, cause) in cases.items():
             self.assertEqual(problems[name]["kind"], "not_an_image")
             self.assertIn(cause, problems[name]["message"])
+            self.assertNotIn("texture file", problems[name]["message"])  # The path has a key of its own.
 
     def test_an_override_that_names_no_backend_is_warned_of(self):
         def warnings(lines, *command):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import png
 from command import BACKENDS, CommandTest
+from containers import basis
 
 MANUAL = Path(__file__).resolve().parents[2] / "docs/command-line.md"
 # VkFormat, the bytes of a channel, the channels, and whether it is sRGB.
@@ -157,6 +158,7 @@ class Files(TextureTest):
         for name, data, reason in [("short.dds", dds(4, [bytes(63)]), "short|end|bytes"),
                                    ("text.ktx2", b"Not a texture at all. " * 9, "KTX"),
                                    ("numbers.ktx2", ktx2(RGBA8_UINT, 1, 1, [bytes(4)]), "RGBA8_UINT holds integers"),
+                                   ("universal.ktx2", basis(), "Basis Universal.*the command has no transcoder"),
                                    ("missing.ktx", None, "No such file")]:
             with self.subTest(name):
                 if data:

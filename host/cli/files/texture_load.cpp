@@ -25,8 +25,7 @@ ferry_texture_file_info measure_texture_file(const TextureFile& file, std::uint6
     const ferry_texture_file desc = describe_file(file);
     ferry_texture_file_info info{FERRY_INIT(ferry_texture_file_info)};
     check_texture_file(ferry_texture_file_inspect(&desc, &info));
-    if (info.format == FERRY_FORMAT_NONE)
-        throw ImageError("it holds Basis Universal, for which the command has no transcoder");
+    if (info.format == FERRY_FORMAT_NONE) throw ImageError(no_transcoder);
     if (info.bytes > most_bytes) {
         throw ImageError(
             fmt::format("its texture needs {}, and the limit is {}", byte_size(info.bytes), byte_size(most_bytes)));

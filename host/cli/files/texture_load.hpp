@@ -24,6 +24,8 @@ struct TextureFile {
     SharedBytes bytes;
 };
 
+inline constexpr const char* no_transcoder = "it holds Basis Universal, for which the command has no transcoder";
+
 /// Reads the header alone. Throws ImageError if the file is damaged, or its texture would take over `most_bytes`.
 ferry_texture_file_info measure_texture_file(const TextureFile& file, std::uint64_t most_bytes);
 

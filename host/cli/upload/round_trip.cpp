@@ -61,6 +61,12 @@ std::string resource_name(const std::filesystem::path& path) {
     return printable(path.filename().string().substr(0, 63));
 }
 
+/// The loader names the file, and so does the report.
+std::string without_file_name(const std::string& message, const std::filesystem::path& path) {
+    const std::string name = fmt::format("texture file \"{}\": ", path.native());
+    return message.starts_with(name) ? message.substr(name.size()) : message;
+}
+
 /// Gives the first byte at which `read` delivers something else.
 template <class Read>
 std::optional<std::uint64_t> first_difference(std::span<const std::byte> source, const Read& read) {
@@ -255,10 +261,11 @@ private:
         }
     }
 
-    void note(const std::filesystem::path& path, Problem::Kind kind, std::string message) {
+    void note(const std::filesystem::path& path, Problem::Kind kind, const std::string& message) {
         const std::lock_guard lock(mutex_);
         // Every piece of a file would say the same.
-        if (noted_.emplace(&path, kind).second) result_.problems.push_back({path, kind, std::move(message)});
+        if (noted_.emplace(&path, kind).second)
+            result_.problems.push_back({path, kind, without_file_name(message, path)});
     }
 
     void advance(std::uint64_t work) {

@@ -4,8 +4,6 @@
 #include <ferry/ferry.hpp>
 #include <string_view>
 
-#include "files/text.hpp"
-
 namespace ferry::cli {
 namespace {
 
@@ -64,13 +62,15 @@ public:
 
     /// Whether KTXorientation, among these keys and values, has its rows going up.
     bool is_bottom_up(std::uint64_t offset, std::uint64_t size) const {
-        constexpr std::string_view key("ktxorientation\0", 15);
+        bool bottom_up = false;
         for (const std::uint64_t end = offset + size; offset + 4 <= end; offset += 4 + (number(offset) + 3) / 4 * 4) {
             const Bytes entry = range(offset + 4, std::min({number(offset), end - offset - 4, std::uint64_t{64}}));
             const std::string_view text(reinterpret_cast<const char*>(entry.data()), entry.size());
-            if (lower_case(text).starts_with(key)) return text.find('u') != std::string_view::npos;
+            const std::string_view key = text.substr(0, text.find('\0'));
+            if (key != "KTXorientation" && key != "KTXOrientation") continue;
+            bottom_up = text.find('u') < text.find('\0', key.size() + 1);
         }
-        return false;
+        return bottom_up;
     }
 
 private:

@@ -8,6 +8,7 @@
 #include "files/input_file.hpp"
 #include "files/signatures.hpp"
 #include "files/text.hpp"
+#include "files/texture_load.hpp"
 
 namespace ferry::viewer {
 
@@ -20,8 +21,6 @@ std::uint32_t TextureSource::images(std::uint32_t mip) const {
 }
 
 std::uint64_t TextureSource::bytes(std::uint32_t mip) const {
-    // Basis Universal has no format, and loading it gives the reason.
-    if (info.format == FERRY_FORMAT_NONE) return 0;
     const ferry_format_info format = query_format(info.format);
     const auto blocks = [](std::uint64_t texels, std::uint32_t block) { return (texels + block - 1) / block; };
     return blocks(size(mip).width, format.block_width) * blocks(size(mip).height, format.block_height) *
@@ -68,7 +67,9 @@ TextureSource inspect_texture(const std::filesystem::path& path) {
     const ferry_texture_file file{FERRY_INIT(ferry_texture_file), .path = path.c_str()};
     if (ferry_texture_file_inspect(&file, &source.info) != FERRY_OK) {
         source.refuse(ferry_last_error());
-    } else if (source.info.format != FERRY_FORMAT_NONE) {
+    } else if (source.info.format == FERRY_FORMAT_NONE) {
+        source.refuse(cli::no_transcoder);
+    } else {
         const std::string_view name = query_format(source.info.format).name;
         if (name.ends_with("INT") && !name.starts_with('D')) {
             source.refuse(fmt::format("{} holds integers rather than colours, which the viewer does not show", name));
