@@ -1,12 +1,12 @@
 #include "base/crew.hpp"
 
-#include <atomic>
 #include <condition_variable>
 #include <deque>
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "base/platform.hpp"
+#include "base/workers.hpp"
 
 namespace ferry::host {
 
@@ -16,13 +16,14 @@ struct Crew::Board : std::enable_shared_from_this<Board> {
     void run_next(Lock& lock) {
         const std::function<void()> job = std::move(jobs.front());
         jobs.pop_front();
+        call_worker();
         lock.unlock();
         job();
         lock.lock();
     }
 
     void call_worker() {
-        if (called == workers || jobs.size() <= (own_thread_idle ? 1U : 0U)) return;
+        if (jobs.size() <= (own_thread_idle ? 1U : 0U) || called >= count_started_workers()) return;
         // The task's hold on the board.
         auto* const hold = new (std::nothrow) std::shared_ptr<Board>(shared_from_this());
         if (hold != nullptr && run_detached(help, hold)) {
@@ -42,8 +43,9 @@ struct Crew::Board : std::enable_shared_from_this<Board> {
     }
 
     void serve() {
+        // TBB's workers start here, and must not take after this thread.
+        static_cast<void>(workers_are_ready());
         run_in_background();
-        workers = count_workers();
         Lock lock(mutex);
         while (!closed) {
             own_thread_idle = jobs.empty();
@@ -58,7 +60,6 @@ struct Crew::Board : std::enable_shared_from_this<Board> {
     std::mutex mutex;
     std::condition_variable posted;
     std::deque<std::function<void()>> jobs;
-    std::atomic<size_t> workers{0};
     size_t called = 0;
     bool own_thread_idle = true;
     bool closed = false;
@@ -81,10 +82,6 @@ Crew::~Crew() {
     }
     board_->posted.notify_one();
     thread_.join();
-}
-
-size_t Crew::hands() const {
-    return 1 + board_->workers;
 }
 
 void Crew::post(std::function<void()> job) {

@@ -19,8 +19,6 @@ public:
     /// All jobs must have been started.
     ~Crew();
 
-    /// How many jobs can run at once.
-    [[nodiscard]] size_t hands() const;
     /// `job` must not throw.
     void post(std::function<void()> job);
 

@@ -41,10 +41,6 @@ void run_in_parallel(uint64_t count, void (*body)(void* context, uint64_t begin,
     FERRY_OBSERVE(&join);
 }
 
-size_t count_workers() noexcept {
-    return workers_are_ready() ? static_cast<size_t>(tbb::this_task_arena::max_concurrency()) - 1 : 0;
-}
-
 bool run_detached(void (*body)(void* context), void* context) noexcept {
     try {
         // Never destroyed, since its tasks may outlive any device.

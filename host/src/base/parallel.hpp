@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
 
 namespace ferry::host {
@@ -8,9 +7,7 @@ namespace ferry::host {
 /// ferry_host.parallel_for. Runs in the caller's task arena, if it has one. `body` must not throw.
 void run_in_parallel(uint64_t count, void (*body)(void* context, uint64_t begin, uint64_t end), void* context) noexcept;
 
-/// How many of TBB's workers there are for `run_detached`.
-size_t count_workers() noexcept;
-/// Has one of them call `body` when it gets round to it. Returns false if that cannot be arranged.
+/// Has one of TBB's workers call `body` when it gets round to it. Returns false if that cannot be arranged.
 bool run_detached(void (*body)(void* context), void* context) noexcept;
 
 template <typename Body>

@@ -81,4 +81,8 @@ bool workers_are_ready() noexcept {
     return wanted <= threads_started;
 }
 
+size_t count_started_workers() noexcept {
+    return workers_lost ? 0 : threads_started - 1;
+}
+
 } // namespace ferry::host

@@ -26,8 +26,7 @@ Payload::Payload(const ferry_stream_desc& desc)
 
 void Payload::read(uint64_t offset, std::span<std::byte> to) {
     const FileRange::Reader reader(*file_);
-    if (to.size() < 2 * kMiB) return reader.read(offset, to);
-    // One large stream would otherwise have one core.
+    if (to.size() < 2 * kMiB || !on_all_cores_) return reader.read(offset, to);
     std::mutex mutex;
     std::optional<Error> failure;
     parallel_for((to.size() + kMiB - 1) / kMiB, [&](uint64_t begin, uint64_t end) {

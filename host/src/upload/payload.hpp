@@ -24,6 +24,9 @@ public:
     /// The most memory that it takes, from the start of its decoding to its end.
     [[nodiscard]] uint64_t decoding_memory() const { return decoder_ ? decoded_size_ + (file_ ? stored_size_ : 0) : 0; }
 
+    /// Splitting a large read among the cores only pays when they have no other streams to read.
+    void read_on_all_cores(bool may) { on_all_cores_ = may; }
+
     /// Into memory of its own.
     void decode();
     /// With as few copies as the memory allows. It never reads `to` unless that is cached.
@@ -41,6 +44,7 @@ private:
     uint64_t stored_size_ = 0;
     uint64_t decoded_size_ = 0;
     std::unique_ptr<std::byte[]> decoded_;
+    bool on_all_cores_ = true;
 };
 
 } // namespace ferry::host

@@ -88,6 +88,7 @@ StreamRemains Streamer::dequeue(Stream& stream) {
         }
     }
     queue_.remove(stream);
+    std::erase(hurried_, &stream);
     if (stream.memory != 0) std::erase(decoding_, &stream);
     decoding_memory_ -= std::exchange(stream.memory, 0);
     stream.queued = false;
@@ -134,7 +135,7 @@ void Streamer::cancel_all_for(const Resource& resource) {
     if (in_hand_ == &resource) in_hand_destroyed_ = true;
     // A flush after this must cover the pieces under way, or the caller could free a wrapped resource beneath them.
     if (resource.wrapped)
-        progress_.wait(lock, [&] { return in_hand_ != &resource && !crew_writes_to_.contains(&resource); });
+        progress_.wait(lock, [&] { return in_hand_ != &resource && !crew_targets_.contains(&resource); });
 }
 
 void Streamer::await_hand() {
@@ -200,11 +201,16 @@ bool Streamer::pull_locked(Lock& lock, StreamQueue::Need need, const Deadline& d
             later.push_back(std::exchange(need, first));
             continue;
         }
+        const bool loaded = stream->payload.is_loaded();
         // The streaming thread's piece ends soon. Another puller's may be waiting for the GPU.
-        const bool ends_soon = stream->uploading && in_hand_ == need.resource && patience.left() != 0;
-        if (!stream->uploading) {
-            const uint64_t units = stream->next_piece(forever ? UINT64_MAX : largest_piece(*stream));
-            const bool loaded = stream->payload.is_loaded();
+        const bool ends_soon = !loaded && stream->uploading && in_hand_ == need.resource && patience.left() != 0;
+        if (loaded && !forever && !exiting_) {
+            hurry(*stream);
+        } else if (!stream->uploading) {
+            // Without those slots, a piece that is too large for a reservation goes through the heap.
+            const bool at_once = forever && (!loaded || device_.tables.upload.buffer_fill != nullptr);
+            stream->payload.read_on_all_cores(true);
+            const uint64_t units = stream->next_piece(at_once ? UINT64_MAX : largest_piece(*stream));
             const std::optional<Error> error =
                 upload_piece(lock, *stream, units, forever ? 0 : uint32_t{FERRY_NO_WAIT});
             // A bad file is news for its stream's callback, and for nobody else.
@@ -213,7 +219,7 @@ bool Streamer::pull_locked(Lock& lock, StreamQueue::Need need, const Deadline& d
         }
         if (!ends_soon && deadline.left() == 0) return false;
         // The crew gets on with a stream as well as this thread would, and has others to get on with.
-        const uint32_t takes_over = stream->payload.is_loaded() ? 0 : 1;
+        const uint32_t takes_over = loaded ? 0 : 1;
         pullers_ += takes_over;
         progress_.wait_for(lock, kPollInterval);
         pullers_ -= takes_over;
@@ -311,12 +317,16 @@ Streamer::Landings::iterator Streamer::land_some(Lock& lock, Landings::iterator 
     return from;
 }
 
-// Up front, so that a piece under way is not counted against the next frame.
-Streamer::Piece Streamer::charge(const Stream& stream) {
-    uint64_t units = stream.next_piece(std::min(largest_piece(stream), budget_ - spent_));
+Streamer::Piece Streamer::next_piece(const Stream& stream, uint64_t most_bytes) const {
+    uint64_t units = stream.next_piece(std::min(largest_piece(stream), most_bytes));
     // A long decoding is a job by itself, so that it holds no staging memory.
     if (stream.payload.needs_decoding() && units != stream.units()) units = 0;
-    Piece piece{units, units * stream.unit_bytes(), FERRY_NO_WAIT};
+    return {units, units * stream.unit_bytes(), FERRY_NO_WAIT};
+}
+
+// Up front, so that a piece under way is not counted against the next frame.
+Streamer::Piece Streamer::charge(const Stream& stream) {
+    Piece piece = next_piece(stream, budget_ - spent_);
     if (budget_ != UINT64_MAX) spent_ += piece.bytes;
     if (device_.has(FERRY_INTERFACE_PARTS))
         piece.flags |= FERRY_PLUGIN_BACKGROUND | (budget_ == UINT64_MAX ? uint32_t{FERRY_PLUGIN_PACED} : 0);
@@ -352,10 +362,7 @@ bool Streamer::upload_some(Lock& lock) {
             }
             continue;
         }
-        if (stream->payload.is_loaded()) {
-            hand_to_crew(*stream);
-            continue;
-        }
+        if (stream->payload.is_loaded()) break;
         const Piece piece = charge(*stream);
         in_hand_ = &stream->target.resource();
         const std::optional<Error> error = upload_piece(lock, *stream, piece.units, piece.flags);
@@ -369,12 +376,18 @@ bool Streamer::upload_some(Lock& lock) {
     return !put_off;
 }
 
+bool Streamer::has_work() {
+    if (crew_) call_crew();
+    const Stream* const stream = next_within_budget();
+    return stream != nullptr && (!stream->payload.is_loaded() || stream->readers != 0);
+}
+
 void Streamer::run() {
     thread_id_ = std::this_thread::get_id();
     run_in_background();
     Lock lock(mutex_);
     while (!stopping_) {
-        parked_ = should_park() && with_crew_ == 0;
+        parked_ = should_park() && crew_is_idle();
         if (should_park() && !parked_) {
             work_.wait(lock);
             continue;
@@ -383,22 +396,24 @@ void Streamer::run() {
             stay_parked(lock);
             continue;
         }
-        const bool crew_rests = crew_ && std::chrono::steady_clock::now() < crew_rests_until_;
-        const bool had_room = upload_some(lock) && !crew_rests;
+        const bool had_room = upload_some(lock);
+        if (crew_) call_crew();
         // The oldest are the likeliest to be done. The rest get their turn too, since they may be on another queue.
         if (const auto rest = land_some(lock, landings_.begin(), 0); rest != landings_.end())
             resume_ = land_some(lock, resume_ != landings_.end() ? resume_ : rest, 0);
         // Drivers and layers make static objects as they first do each kind of work.
         if (std::has_single_bit(round_) && !exiting_) renew_exit_handler();
-        if (stopping_ || should_park() || (had_room && !exiting_ && next_within_budget() != nullptr)) continue;
-        // The crew may have begun a rest since this round's start, and nothing would tell of its end.
-        if (had_room && landings_.empty() && !exiting_ && (!crew_ || queue_.empty() || spent_ >= budget_)) {
+        if (stopping_ || should_park()) continue;
+        // Nothing tells of the end of the crew's rest, and what it has put off needs another round.
+        const bool retry = !had_room || crew_rests() || crew_rested_in_ == round_;
+        if (!retry && !exiting_ && has_work()) continue;
+        if (!retry && landings_.empty() && !exiting_) {
             work_.wait(lock);
         } else {
-            work_.wait_for(lock, had_room ? kPollInterval : kRetryInterval);
+            work_.wait_for(lock, retry ? kRetryInterval : kPollInterval);
         }
     }
-    work_.wait(lock, [this] { return with_crew_ == 0; });
+    work_.wait(lock, [this] { return crew_is_idle(); });
     // No call is running any more, so nothing is uploading, nothing needs the lock, and the callbacks cannot add
     // streams.
     while (!queue_.empty()) static_cast<void>(cancel_locked(queue_.front()));

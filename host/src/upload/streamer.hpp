@@ -65,6 +65,12 @@ private:
         uint32_t flags;
     };
 
+    /// What a member of the crew should work on, if anything.
+    struct Job {
+        Stream* stream = nullptr;
+        bool hurried = false; ///< The budget does not apply.
+    };
+
     void start_thread();
     [[nodiscard]] bool should_park() const { return exiting_ && !stopping_ && (!missed_ || landings_.empty()); }
     void stay_parked(Lock& lock);
@@ -75,15 +81,26 @@ private:
     /// FERRY_WOULD_BLOCK, leaves the stream as it was, and an error ends it.
     std::optional<Error> upload_piece(Lock& lock, Stream& stream, uint64_t units, uint32_t flags);
     bool pull_locked(Lock& lock, StreamQueue::Need need, const Deadline& deadline);
+    [[nodiscard]] Piece next_piece(const Stream& stream, uint64_t most_bytes) const;
     Piece charge(const Stream& stream);
     void refund(const Piece& piece);
     /// Of a stream that has to be read or decoded: itself, or one that must end first to make room, or none for now.
     Stream* admit(Stream& stream);
     void grant_memory(Stream& stream);
-    void hand_to_crew(Stream& stream);
-    void work_in_crew(Stream& stream, const Piece& piece) noexcept;
+    /// Has the crew load it whatever the budget, for a call that cannot wait for a disk.
+    void hurry(Stream& stream);
+    Job next_job();
+    /// Posts a job if there is work for one, and none is waiting to start.
+    void call_crew();
+    void work_in_crew() noexcept;
+    /// After the plugin has turned down one of its pieces.
+    void rest_crew();
+    [[nodiscard]] bool crew_rests() const { return crew_ && std::chrono::steady_clock::now() < crew_rests_until_; }
+    [[nodiscard]] bool crew_is_idle() const { return !crew_called_ && crew_targets_.empty(); }
     /// Returns false if the plugin could not take a piece yet.
     bool upload_some(Lock& lock);
+    /// Calls the crew for what is its to do, and returns whether anything is left for the streaming thread.
+    bool has_work();
     /// Polls with the lock dropped. An error counts as done, since the write that follows will report it.
     bool is_done(Lock& lock, ferry_plugin_fence fence);
     /// Nothing remains if the stream is being uploaded, or has left the queue already.
@@ -108,10 +125,12 @@ private:
     uint64_t budget_ = UINT64_MAX;
     uint64_t spent_ = 0;
     std::optional<Crew> crew_;
-    uint32_t with_crew_ = 0; ///< Pieces.
+    bool crew_called_ = false; ///< A job is waiting to start.
     uint64_t bytes_with_crew_ = 0;
-    std::chrono::steady_clock::time_point crew_rests_until_; ///< After the plugin has turned down one of its pieces.
-    std::multiset<const Resource*> crew_writes_to_;
+    std::chrono::steady_clock::time_point crew_rests_until_;
+    uint64_t crew_rested_in_ = 0;                 ///< A round.
+    std::multiset<const Resource*> crew_targets_; ///< Of the jobs that are running.
+    std::vector<Stream*> hurried_;
     std::vector<Stream*> decoding_; ///< Those that have been granted memory.
     uint64_t decoding_memory_ = 0;
     uint32_t pullers_ = 0;

@@ -3,14 +3,9 @@
 
 namespace ferry::host {
 
-// Each hand has a second piece waiting for it. More would only keep urgent streams waiting.
 Stream* Streamer::admit(Stream& stream) {
-    constexpr size_t kMostPieces = 32;
     const uint64_t limit = device_.info.staging_limit;
-    if (with_crew_ >= std::min(2 * crew_->hands(), kMostPieces) || bytes_with_crew_ >= limit / 4 ||
-        std::chrono::steady_clock::now() < crew_rests_until_) {
-        return nullptr;
-    }
+    if (bytes_with_crew_ >= limit / 4 || crew_rests()) return nullptr;
     const uint64_t wanted = stream.memory != 0 ? 0 : stream.payload.decoding_memory();
     if (wanted == 0 || decoding_.empty() || decoding_memory_ + wanted <= limit) return &stream;
     const auto idle = std::find_if(decoding_.begin(), decoding_.end(), [this](const Stream* holder) {
@@ -26,42 +21,61 @@ void Streamer::grant_memory(Stream& stream) {
     decoding_memory_ += stream.memory;
 }
 
-void Streamer::hand_to_crew(Stream& stream) {
-    const Piece piece = charge(stream);
-    try {
-        grant_memory(stream);
-        crew_->post([this, &stream, piece] { work_in_crew(stream, piece); });
-    } catch (const std::bad_alloc&) {
-        refund(piece);
-        crew_rests_until_ = std::chrono::steady_clock::now() + kRetryInterval;
-        return;
-    }
-    stream.uploading = true;
-    ++with_crew_;
-    bytes_with_crew_ += piece.bytes;
+void Streamer::rest_crew() {
+    crew_rests_until_ = std::chrono::steady_clock::now() + kRetryInterval;
+    crew_rested_in_ = round_;
 }
 
-void Streamer::work_in_crew(Stream& stream, const Piece& piece) noexcept {
-    Lock lock(mutex_);
-    if (stream.cancelled || stopping_ || exiting_) {
-        stream.uploading = false;
-        refund(piece);
-        if (stream.cancelled) end(lock, dequeue(stream));
-    } else {
-        // Decoding alone does not touch the resource, so its destruction need not wait for that.
-        const auto writing = crew_writes_to_.insert(piece.units != 0 ? &stream.target.resource() : nullptr);
-        const std::optional<Error> error = upload_piece(lock, stream, piece.units, piece.flags);
-        crew_writes_to_.erase(writing);
-        if (error && error->code() >= 0) {
-            refund(piece);
-            crew_rests_until_ = std::chrono::steady_clock::now() + kRetryInterval;
-        }
+void Streamer::hurry(Stream& stream) {
+    if (std::find(hurried_.begin(), hurried_.end(), &stream) == hurried_.end()) hurried_.push_back(&stream);
+    call_crew();
+}
+
+Streamer::Job Streamer::next_job() {
+    if (stopping_ || exiting_) return {};
+    const auto hurried =
+        std::find_if(hurried_.begin(), hurried_.end(), [](const Stream* stream) { return !stream->uploading; });
+    if (hurried != hurried_.end()) return {admit(**hurried), true};
+    Stream* const stream = next_within_budget();
+    if (stream == nullptr || !stream->payload.is_loaded()) return {};
+    // The streaming thread polls the frames that a stream waits for.
+    if (stream->readers == finished_readers_) stream->readers = 0;
+    return {stream->readers == 0 ? stream : nullptr, false};
+}
+
+// A job chooses its stream only when it starts, so a stream that waits can be pulled, cancelled or overtaken.
+void Streamer::call_crew() {
+    if (crew_called_ || next_job().stream == nullptr) return;
+    try {
+        crew_->post([this] { work_in_crew(); });
+        crew_called_ = true;
+    } catch (const std::bad_alloc&) {
+        rest_crew();
     }
-    --with_crew_;
-    bytes_with_crew_ -= piece.bytes;
-    // The streaming thread may have no core just now, so this one finds the next job.
-    Stream* const next = stopping_ || exiting_ ? nullptr : next_within_budget();
-    if (next != nullptr && next->payload.is_loaded() && next->readers == 0) hand_to_crew(*next);
+}
+
+void Streamer::work_in_crew() noexcept {
+    Lock lock(mutex_);
+    crew_called_ = false;
+    if (const auto [stream, hurried] = next_job(); stream != nullptr) {
+        const Piece piece = hurried ? next_piece(*stream, UINT64_MAX) : charge(*stream);
+        const auto target = crew_targets_.insert(&stream->target.resource());
+        bytes_with_crew_ += piece.bytes;
+        grant_memory(*stream);
+        stream->uploading = true;
+        // Another hand may take the next stream meanwhile, and the streaming thread one that is in memory.
+        call_crew();
+        if (!crew_called_) work_.notify_one();
+        stream->payload.read_on_all_cores(!crew_called_ && crew_targets_.size() == 1);
+        if (const std::optional<Error> error = upload_piece(lock, *stream, piece.units, piece.flags);
+            error && error->code() >= 0) {
+            if (!hurried) refund(piece);
+            rest_crew();
+        }
+        bytes_with_crew_ -= piece.bytes;
+        crew_targets_.erase(target);
+        call_crew();
+    }
     progress_.notify_all();
     work_.notify_one();
 }

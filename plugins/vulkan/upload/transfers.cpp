@@ -155,6 +155,7 @@ Ticket Transfers::record(LaneId lane, const Allocation& staged, Texture& texture
 Ticket Transfers::write(Buffer& buffer, Range range, WriteSource source, WriteTerms terms) {
     const Urgency urgency = terms.urgency;
     if (buffer.writes_in_place && write_in_place(buffer, range, source, terms)) {
+        if (source.data == nullptr) scheduler_.check_alive(); // A disk or a decoder may have taken long.
         context_.counters.bytes_in_place.add(range.size());
         return {};
     }

@@ -1,4 +1,6 @@
 // Streams from files, and through decoders.
+#include <sched.h>
+
 #include <cstring>
 
 #include "checks/catalogue.hpp"
@@ -47,22 +49,27 @@ public:
     explicit Gate(const Subject& subject) : subject_(subject) {}
 
     ferry_result pass() {
-        reached_ = true;
+        ++reached_;
         opened_.wait_for(subject_.patience);
         return FERRY_OK;
     }
-    void await_decoder() const {
+    void await_decoder(unsigned count = 1) const {
         expect_eventually(
-            subject_, [this] { return reached_.load(); }, "a decoder starts");
+            subject_, [&] { return reached_ >= count; }, cat("decoders at work: ", count));
     }
     void open() { opening_.set_value(); }
 
 private:
     const Subject& subject_;
-    std::atomic<bool> reached_{false};
+    std::atomic<unsigned> reached_{0};
     std::promise<void> opening_;
     std::shared_future<void> opened_ = opening_.get_future();
 };
+
+unsigned usable_cores() {
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<unsigned>(CPU_COUNT(&cores)) : 1;
+}
 
 void expect_all_ok(StreamLog& log, const Subject& subject, std::size_t count) {
     for (const StreamLog::Ending& ending : log.endings(subject, count))
@@ -264,31 +271,78 @@ void shrinking_files_fail(Trial& trial) {
     const ferry_buffer buffer = gpu.zeros(4 * piece);
     gpu.finish();
     const std::uint64_t before = gpu.bytes_uploaded();
-    EXPECT_OK(ferry_stream_set_budget(gpu, piece));
+    EXPECT_OK(ferry_stream_set_budget(gpu, 0));
     log.enqueue(gpu, {.buffer = buffer, .size = 4 * piece}, ferry_file{.path = file.path()});
-    expect_eventually(
-        trial.subject, [&] { return gpu.bytes_uploaded() > before; }, "the first piece is uploaded");
+    // A backend may count a piece before it is read, but the second shows that the first has been.
+    for (const std::uint64_t total : {piece, 2 * piece}) {
+        EXPECT_OK(ferry_stream_set_budget(gpu, piece));
+        expect_eventually(
+            trial.subject, [&] { return gpu.bytes_uploaded() >= before + total; }, "a piece is uploaded");
+    }
     file.shrink_to(2 * piece);
     EXPECT_OK(ferry_stream_set_budget(gpu, UINT64_MAX));
     const StreamLog::Ending ending = log.endings(trial.subject, 1)[0];
     expect_result(ending.result, FERRY_ERROR_BAD_DATA, "a stream whose file shrank");
     expect_mentions(ending.message, file.path(), "its message");
-    expect_mentions(ending.message, "32768 bytes", "its message");
+    expect_mentions(ending.message, "has shrunk to 32768 bytes", "its message");
     expect_bytes(gpu.read(buffer, 0, piece), slice(noise(4 * piece, 1), 0, piece), "the piece that was read in time");
 }
 
-/// `act` comes while a decoder is at work on the first of two streams.
-void interrupt_decoder(Trial& trial, const char* what, ferry_result wanted,
-                       const std::function<void(const Gpu&, ferry_buffer, std::array<ferry_stream, 2>)>& act) {
-    constexpr std::uint64_t size = 192 * kib;
+void timed_calls_do_not_load(Trial& trial) {
+    constexpr std::uint64_t size = 4 * kib;
+    Gate gate(trial.subject);
+    const Repeater repeater([&, caller = std::this_thread::get_id()](const void*, std::uint64_t) {
+        if (std::this_thread::get_id() != caller) return gate.pass();
+        trial.record("a call that may not wait leaves decoding to Ferry's threads", "it decoded");
+        return ferry_result{FERRY_OK};
+    });
+    StreamLog log;
+    const Gpu gpu(trial);
+    const ferry_buffer buffer = gpu.zeros(size);
+    EXPECT_OK(ferry_stream_set_budget(gpu, 0));
+    log.enqueue(gpu, {.buffer = buffer, .decoder = repeater.decoder(), .decoded_size = size}, noise(100, 1));
+    const Bytes patch = noise(16, 2);
+    expect_result(ferry_buffer_write(gpu, buffer, 0, patch.data(), patch.size(), FERRY_NO_WAIT, nullptr),
+                  FERRY_WOULD_BLOCK, "a write over a stream that is not yet decoded");
+    gate.await_decoder(); // Although the budget is zero.
+    expect_result(ferry_device_wait_idle(gpu, 1'000'000), FERRY_TIMEOUT, "a wait beside a decoder");
+    gate.open();
+    expect_all_ok(log, trial.subject, 1);
+    gpu.expect_holds(buffer, Repeater::decoded(noise(100, 1), size), "a buffer whose write was turned down");
+}
+
+void busy_decoders_hold_up_no_pull(Trial& trial) {
+    constexpr std::uint64_t size = 4 * kib;
+    const std::size_t slow_streams = std::thread::hardware_concurrency() + 1;
+    Gate gate(trial.subject);
+    const Repeater slow([&gate](const void*, std::uint64_t) { return gate.pass(); });
+    const Repeater quick;
+    StreamLog log;
+    const Gpu gpu(trial);
+    for (std::size_t index = 0; index < slow_streams; ++index)
+        log.enqueue(gpu, {.buffer = gpu.zeros(size), .decoder = slow.decoder(), .decoded_size = size}, noise(100, 1));
+    gate.await_decoder(std::min(usable_cores(), 2U));
+    const ferry_buffer buffer = gpu.zeros(size);
+    const ferry_stream pulled = log.enqueue(
+        gpu, {.priority = 1, .buffer = buffer, .decoder = quick.decoder(), .decoded_size = size}, noise(100, 2));
+    gpu.expect_holds(buffer, Repeater::decoded(noise(100, 2), size), "a buffer whose stream was pulled");
+    expect(log.endings(trial.subject, 1)[0].stream == pulled.id, "the pulled stream ends first", "another did");
+    gate.open();
+    expect_all_ok(log, trial.subject, slow_streams + 1);
+}
+
+using Interruption = std::function<void(const Gpu&, ferry_buffer, std::array<ferry_stream, 2>)>;
+
+/// `act` comes while a decoder is at work on the first of two streams. The second must end with `wanted`.
+void interrupt_decoder(Trial& trial, std::uint64_t size, ferry_result wanted, const Interruption& act) {
     const ScratchFile file(noise(kib, 1));
     Gate gate(trial.subject);
     const Repeater repeater([&gate](const void*, std::uint64_t) { return gate.pass(); });
     StreamLog log;
+    std::array<ferry_stream, 2> streams{};
     {
         const Gpu gpu(trial, {.staging_limit = 256 * kib});
         const ferry_buffer buffer = gpu.zeros(size);
-        std::array<ferry_stream, 2> streams{};
         for (ferry_stream& stream : streams) {
             stream =
                 log.enqueue(gpu, {.buffer = buffer, .size = kib, .decoder = repeater.decoder(), .decoded_size = size},
@@ -299,20 +353,30 @@ void interrupt_decoder(Trial& trial, const char* what, ferry_result wanted,
         // The decoder's data must outlive it, so its stream cannot have ended.
         expect_result(ferry_stream_set_priority(gpu, streams[0], 0), FERRY_OK,
                       "a call on a stream that is being decoded");
+        if (wanted == FERRY_OK) EXPECT_OK(ferry_stream_set_budget(gpu, 0));
         gate.open();
-        log.endings(trial.subject, 2);
+        if (wanted != FERRY_OK) log.endings(trial.subject, 2);
     }
-    for (const StreamLog::Ending& ending : log.endings(trial.subject, 2)) expect_result(ending.result, wanted, what);
+    log.endings(trial.subject, 2);
+    // With nothing else to end it, the device's destruction does.
+    const ferry_result second = wanted == FERRY_OK ? FERRY_CANCELLED : wanted;
+    expect_result(log.ending_of(streams[1]).result, second, "a stream behind one that was interrupted");
+    // A stream of one piece has nothing left to drop.
+    const ferry_result first = size <= 64 * kib && second == FERRY_CANCELLED ? FERRY_OK : second;
+    expect_result(log.ending_of(streams[0]).result, first, cat("an interrupted stream of ", size, " bytes"));
 }
 
 void interrupted_streams_end_once(Trial& trial) {
-    interrupt_decoder(trial, "a stream cancelled in mid-read", FERRY_CANCELLED, [](auto& gpu, auto, auto streams) {
-        for (const ferry_stream stream : streams) EXPECT_OK(ferry_stream_cancel(gpu, stream));
-    });
-    interrupt_decoder(trial, "a stream whose target was destroyed in mid-read", FERRY_CANCELLED,
-                      [](auto& gpu, auto buffer, auto) { gpu.destroy(buffer); });
-    interrupt_decoder(trial, "a stream whose device was lost in mid-read", FERRY_ERROR_DEVICE_LOST,
-                      [](auto& gpu, auto, auto) { EXPECT_OK(ferry_device_lose(gpu, "on purpose")); });
+    // The smaller is decoded within the plugin's write, and the larger before it.
+    for (const std::uint64_t size : {32 * kib, 192 * kib}) {
+        interrupt_decoder(trial, size, FERRY_CANCELLED, [](auto& gpu, auto, auto streams) {
+            for (const ferry_stream stream : streams) EXPECT_OK(ferry_stream_cancel(gpu, stream));
+        });
+        interrupt_decoder(trial, size, FERRY_CANCELLED, [](auto& gpu, auto buffer, auto) { gpu.destroy(buffer); });
+        interrupt_decoder(trial, size, FERRY_ERROR_DEVICE_LOST,
+                          [](auto& gpu, auto, auto) { EXPECT_OK(ferry_device_lose(gpu, "on purpose")); });
+        interrupt_decoder(trial, size, FERRY_OK, [](auto&, auto, auto) {});
+    }
 }
 
 } // namespace
@@ -325,6 +389,8 @@ Checks file_checks() {
         {"file/priority", "L1", "a queued stream's priority can be changed", priorities_can_change},
         {"file/decoding", "L2", "decoders run on other threads, within the staging limit",
          decoding_is_apart_and_bounded},
+        {"file/parallel", "L2", "streams are decoded side by side, and hold up no pull", busy_decoders_hold_up_no_pull},
+        {"file/no-wait", "L2", "a call that may not wait neither reads nor decodes", timed_calls_do_not_load},
         {"file/uncached", "L3", "a decoder that reads its output gets cached memory", decoders_get_cached_memory,
          needs_simulator},
         {"file/bad", "L4", "a missing, short or undecodable file fails its stream alone", bad_files_fail_alone},

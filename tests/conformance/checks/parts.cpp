@@ -90,6 +90,32 @@ void readers_of_parts_are_remembered(Trial& trial) {
     gpu.expect_holds(copies, wanted, "copies of many ranges that were then written");
 }
 
+void merged_ranges_keep_their_last_reader(Trial& trial) {
+    constexpr std::uint64_t size = 64;
+    constexpr std::uint64_t stride = 8 * size;
+    constexpr std::uint64_t pairs = 700;
+    Gpu gpu(trial);
+    const Bytes data = noise(pairs * stride, 1);
+    const ferry_buffer pool = gpu.buffer(data, FERRY_MEMORY_UPLOAD);
+    const ferry_buffer copies = gpu.zeros(data.size(), FERRY_MEMORY_READBACK);
+    gpu.finish();
+    gpu.hold();
+    // Close pairs of ranges, too many to tell apart. The upper of each pair is read first, and that work is let pass.
+    for (std::uint64_t at = 2 * size; at < data.size(); at += stride) gpu.copy(pool, copies, at, at, size);
+    const Steering::Mark earlier = gpu.steering().mark(gpu.flush());
+    for (std::uint64_t at = 0; at < data.size(); at += stride) gpu.copy(pool, copies, at, at, size);
+    gpu.flush();
+    gpu.steering().let_pass(earlier);
+    gpu.wait(earlier.fence);
+    for (std::uint64_t at = 0; at < data.size(); at += stride) gpu.write(pool, at, Bytes(size));
+    gpu.release();
+    Bytes wanted(data.size());
+    for (std::uint64_t at = 0; at < data.size(); at += stride) {
+        for (const std::uint64_t half : {at, at + 2 * size}) overwrite(wanted, half, slice(data, half, size));
+    }
+    gpu.expect_holds(copies, wanted, "copies of ranges that were written once their neighbours' readers had finished");
+}
+
 void mips_arrive_when_the_gpu_has_them(Trial& trial) {
     StreamLog log;
     Gpu gpu(trial);
@@ -130,6 +156,8 @@ Checks part_checks() {
          other_ranges_are_not_waited_for, needs_parts | needs_steering},
         {"upload/parts-remembered", "U1", "a write races no reader, however many ranges are in use",
          readers_of_parts_are_remembered, needs_steering},
+        {"upload/parts-merged", "U1", "nor does it when the readers of neighbouring ranges have finished",
+         merged_ranges_keep_their_last_reader, needs_steering},
         {"upload/arrived", "O3", "a mip has arrived when the GPU has it, and asking pulls nothing",
          mips_arrive_when_the_gpu_has_them, needs_steering},
     };

@@ -37,7 +37,7 @@ FAULTS = [
     ("whole-buffer-map", "upload/parts-in-flight", DISCRETE + BRIEFLY, "no call waits for the GPU"),
     ("whole-buffer-draw", "render/stream-beside-draw", DISCRETE + BRIEFLY, "no call waits for the GPU"),
     ("ignored-part", "render/bound-part", (), "the first layer of a binding"),
-    ("dropped-parts", "vulkan/declared-part", DISCRETE + BRIEFLY, "no call waits for the GPU"),
+    ("dropped-parts", "vulkan/declared-part", DISCRETE + BRIEFLY, "the application's held work writes"),
     ("early-fence", "upload/arrived", DISCRETE, "arrived mips while the GPU is held"),
     ("one-big-lock", "device/stuck-allocation", DISCRETE + BRIEFLY, "stuck in the driver"),
     ("one-big-lock", "device/stuck-submit", DISCRETE + BRIEFLY, "stuck in the driver"),
@@ -118,7 +118,7 @@ class Faults(unittest.TestCase):
                 self.assertRegex(check["reason"], "has no (render|present|vulkan|parts|memory) interface$")
         self.assertEqual(
             {check["name"] for check in report["checks"] if "watches a Vulkan driver" in check.get("reason", "")},
-            {"device/debug-names", "fence/reset", "upload/beside-held-upload", "upload/cached-read-back"},
+            {"device/debug-names", "fence/reset", "file/uncached", "upload/beside-held-upload", "upload/cached-read-back"},
         )
 
     def test_no_check_demands_a_format_or_a_budget(self):
@@ -228,7 +228,7 @@ class Reports(unittest.TestCase):
         contract = (Path(__file__).parents[3] / "docs/contract.md").read_text()
         self.assertEqual(len({check["name"] for check in checks}), len(checks))
         for check in checks:
-            self.assertRegex(check["name"], r"^(module|upload|fence|memory|device|vulkan|arena|render|present)/[a-z0-9-]+$")
+            self.assertRegex(check["name"], r"^(module|upload|file|fence|memory|device|vulkan|arena|render|present)/[a-z0-9-]+$")
             self.assertRegex(contract, rf"\b{check['rule']}\b")
 
     def test_slips_of_the_user_are_named(self):
