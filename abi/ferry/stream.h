@@ -34,8 +34,8 @@ typedef struct ferry_file {
 enum { FERRY_DECODER_WRITES_ONLY = 1 };
 
 /* Turns all of a stream's bytes into exactly `size` others, or calls ferry_set_last_error and returns an error. It runs
- * on Ferry's and TBB's threads, on several at once, or on a thread that pulls the stream. It calls nothing else of
- * Ferry's. After an error the stream's part holds undefined bytes. */
+ * on Ferry's and TBB's threads, on several at once, or on a thread that pulls the stream. It must return, and calls
+ * nothing else of Ferry's. After an error the stream's part holds undefined bytes. */
 typedef struct ferry_decoder {
     uint32_t struct_size;
     uint32_t flags;

@@ -5,12 +5,19 @@
 
 #include <atomic>
 #include <csignal>
+#include <cstring>
 #include <thread>
 
 #include "harness/surroundings.hpp"
 
 namespace {
 std::atomic<bool> at_thread_limit{false};
+}
+
+// A process that exits with a live device leaves the driver's objects behind, on purpose.
+static bool leaves_a_device = false;
+extern "C" [[gnu::visibility("default")]] int __lsan_is_turned_off() { // NOLINT(bugprone-reserved-identifier)
+    return leaves_a_device ? 1 : 0;
 }
 
 // Stands for a container's limit, which a test cannot set.
@@ -120,12 +127,25 @@ TEST_P(Guest, ACancelledThreadFinishesItsCallOrLeavesItsFenceWait) {
 
 /// Leaves a validated device with far more streams than it can finish.
 ferry_device start_loading(const char* backend) {
+    leaves_a_device = true;
     static const Bytes& texels = *new Bytes(4 * mib);
     static const Factory& factory = *new Factory(backend, {FERRY_INIT(ferry_config), .validation = 1});
     static const Device& device = *new Device(factory);
     const ferry_stream_desc desc{FERRY_INIT(ferry_stream_desc), .texture = make_texture(device, 1024),
                                  .data = texels.data(), .size = texels.size()};
-    for (int count = 0; count < 2000; ++count) must(ferry_stream_enqueue(device, &desc, nullptr));
+    const ferry_decoder copier{FERRY_INIT(ferry_decoder),
+                               .decode = [](void*, const void* from, uint64_t size, void* to, uint64_t) {
+                                   std::memcpy(to, from, size);
+                                   return ferry_result{FERRY_OK};
+                               }};
+    ferry_stream_desc decoded = desc;
+    decoded.texture = make_texture(device, 1024);
+    decoded.decoder = &copier;
+    decoded.decoded_size = texels.size();
+    for (int count = 0; count < 1000; ++count) {
+        must(ferry_stream_enqueue(device, &desc, nullptr));
+        must(ferry_stream_enqueue(device, &decoded, nullptr));
+    }
     while (device.counters().bytes_staged < texels.size()) std::this_thread::yield();
     return device;
 }
@@ -198,13 +218,15 @@ TEST_P(Guest, AForkedChildCannotUseOldDevicesAndCanMakeNewOnes) {
     must(ferry_device_wait_idle(device, patience));
     for (int round = 0; round < 2; ++round) must(ferry_buffer_write(device, buffer, 0, data.data(), 4, 0, nullptr));
 
-    // They keep locks of the whole process busy.
+        // They keep locks of the whole process busy. AddressSanitizer's own locks would not survive that across a fork.
+#ifndef __SANITIZE_ADDRESS__
     const std::jthread rival([](const std::stop_token& stop) {
         while (!stop.stop_requested()) ferry_free_unused_modules(nullptr);
     });
     const std::jthread reader([&](const std::stop_token& stop) {
         while (!stop.stop_requested()) factory.config();
     });
+#endif
     const auto child = [&] {
         EXPECT_GIVES(ferry_buffer_write(device, buffer, 0, data.data(), 4, 0, nullptr), FERRY_ERROR_INVALID_HANDLE,
                      {"forked"});

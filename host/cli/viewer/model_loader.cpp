@@ -46,6 +46,7 @@ ModelLoader::ModelLoader(const Device& device, std::string path)
 
 void ModelLoader::start(std::function<void(const std::stop_token&)> work) {
     wait();
+    busy_ = true;
     thread_ = std::jthread([this, work = std::move(work)](const std::stop_token& stop) {
         try {
             work(stop);
@@ -53,6 +54,7 @@ void ModelLoader::start(std::function<void(const std::stop_token&)> work) {
             const std::lock_guard lock(mutex_);
             failure_ = std::make_exception_ptr(ModelError(fmt::format("cannot show {}: {}", path_, error.what())));
         }
+        busy_ = false;
     });
 }
 
@@ -68,6 +70,7 @@ void ModelLoader::wait() {
 
 void ModelLoader::fall_back(std::size_t texture, const std::string& reason) {
     start([this, texture, reason](const std::stop_token& stop) {
+        limits_.bytes += std::exchange(wanted_[texture].charge, 0);
         give_up_source(texture, reason);
         create_textures(texture, texture + 1, stop);
     });
@@ -130,7 +133,8 @@ std::optional<cli::Image> ModelLoader::use_best_source(std::size_t texture) {
             if (image.bytes->empty()) throw cli::ImageError("it is empty");
             if (cli::is_texture_file(cli::head_of(*image.bytes))) {
                 ModelTexture loading(device_, image, limits_.bytes);
-                limits_.bytes -= loading.loaded_bytes();
+                wanted.charge = loading.loaded_bytes();
+                limits_.bytes -= wanted.charge;
                 deliver(texture, std::move(loading));
                 return std::nullopt;
             }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <exception>
 #include <ferry/ferry.hpp>
 #include <functional>
@@ -31,6 +32,7 @@ public:
     /// What has arrived since the last call. Throws if the model cannot be shown.
     Delivery take();
     void wait();
+    [[nodiscard]] bool is_busy() const { return busy_; }
     /// Goes on to the next source of a texture that failed while it streamed. Waits for the earlier work first.
     void fall_back(std::size_t texture, const std::string& reason);
 
@@ -38,7 +40,8 @@ private:
     struct Wanted {
         TextureSources sources;
         std::size_t current = 0;
-        std::string failures; ///< Those of the sources before the current one.
+        std::uint64_t charge = 0; ///< What the current source has taken of the limit.
+        std::string failures;     ///< Those of the sources before the current one.
     };
 
     void start(std::function<void(const std::stop_token&)> work);
@@ -54,6 +57,7 @@ private:
     std::string path_;
     std::vector<Wanted> wanted_; ///< This and the next belong to the thread while it runs.
     cli::ImageLimits limits_;
+    std::atomic<bool> busy_{false};
     std::mutex mutex_;
     Delivery delivery_;
     std::exception_ptr failure_;

@@ -56,7 +56,7 @@ public:
 
     void prepare(const Frame& frame) override {
         receive();
-        replace_failed_textures();
+        if (!loader_.is_busy()) replace_failed_textures(); // It would wait for the loader.
         for (ModelTexture& texture : textures_) texture.prepare(frame.commands);
     }
 

@@ -13,6 +13,16 @@ namespace ferry::host {
 struct Crew::Board : std::enable_shared_from_this<Board> {
     using Lock = std::unique_lock<std::mutex>;
 
+    /// One for each task that TBB has yet to run. A leak checker cannot look into the tasks.
+    struct Calls {
+        std::mutex mutex;
+        std::deque<std::shared_ptr<Board>> boards;
+    };
+    static Calls& calls() {
+        static auto* const all = new Calls; // A task may run after static objects are destroyed.
+        return *all;
+    }
+
     void run_next(Lock& lock) {
         const std::function<void()> job = std::move(jobs.front());
         jobs.pop_front();
@@ -24,18 +34,23 @@ struct Crew::Board : std::enable_shared_from_this<Board> {
 
     void call_worker() {
         if (jobs.size() <= (own_thread_idle ? 1U : 0U) || called >= count_started_workers()) return;
-        // The task's hold on the board.
-        auto* const hold = new (std::nothrow) std::shared_ptr<Board>(shared_from_this());
-        if (hold != nullptr && run_detached(help, hold)) {
+        Calls& all = calls();
+        const Lock lock(all.mutex);
+        all.boards.push_back(shared_from_this());
+        if (run_detached(help, &all)) {
             ++called;
         } else {
-            delete hold;
+            all.boards.pop_back();
         }
     }
 
     static void help(void* context) {
-        const std::unique_ptr<std::shared_ptr<Board>> hold(static_cast<std::shared_ptr<Board>*>(context));
-        Board& board = **hold;
+        Calls& all = *static_cast<Calls*>(context);
+        Lock taking(all.mutex);
+        const std::shared_ptr<Board> hold = std::move(all.boards.front());
+        all.boards.pop_front();
+        taking.unlock();
+        Board& board = *hold;
         Lock lock(board.mutex);
         if (!board.jobs.empty()) board.run_next(lock);
         --board.called;

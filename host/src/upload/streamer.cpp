@@ -148,6 +148,7 @@ void Streamer::set_budget(uint64_t bytes) {
     Lock lock(mutex_);
     budget_ = bytes;
     spent_ = 0;
+    ++frame_;
     const bool wake = bytes != 0 && !queue_.empty();
     lock.unlock();
     if (wake) work_.notify_one();
@@ -321,7 +322,7 @@ Streamer::Piece Streamer::next_piece(const Stream& stream, uint64_t most_bytes) 
     uint64_t units = stream.next_piece(std::min(largest_piece(stream), most_bytes));
     // A long decoding is a job by itself, so that it holds no staging memory.
     if (stream.payload.needs_decoding() && units != stream.units()) units = 0;
-    return {units, units * stream.unit_bytes(), FERRY_NO_WAIT};
+    return {units, units * stream.unit_bytes(), FERRY_NO_WAIT, frame_};
 }
 
 // Up front, so that a piece under way is not counted against the next frame.
@@ -334,7 +335,7 @@ Streamer::Piece Streamer::charge(const Stream& stream) {
 }
 
 void Streamer::refund(const Piece& piece) {
-    spent_ -= std::min(spent_, piece.bytes);
+    if (piece.frame == frame_) spent_ -= std::min(spent_, piece.bytes);
 }
 
 bool Streamer::is_done(Lock& lock, ferry_plugin_fence fence) {
@@ -345,7 +346,10 @@ bool Streamer::is_done(Lock& lock, ferry_plugin_fence fence) {
 }
 
 bool Streamer::upload_some(Lock& lock) {
-    ++round_;
+    if (crew_put_offs_ == 0 || std::chrono::steady_clock::now() >= round_lasts_until_) {
+        ++round_;
+        crew_put_offs_ = 0;
+    }
     bool put_off = false;
     ferry_plugin_fence unfinished_readers = 0;
     for (uint32_t pieces = 0; pieces < kPiecesBetweenPolls && !stopping_ && !exiting_; ++pieces) {
@@ -405,7 +409,7 @@ void Streamer::run() {
         if (std::has_single_bit(round_) && !exiting_) renew_exit_handler();
         if (stopping_ || should_park()) continue;
         // Nothing tells of the end of the crew's rest, and what it has put off needs another round.
-        const bool retry = !had_room || crew_rests() || crew_rested_in_ == round_;
+        const bool retry = !had_room || crew_rests() || crew_put_offs_ != 0;
         if (!retry && !exiting_ && has_work()) continue;
         if (!retry && landings_.empty() && !exiting_) {
             work_.wait(lock);

@@ -63,6 +63,7 @@ private:
         uint64_t units;
         uint64_t bytes;
         uint32_t flags;
+        uint64_t frame;
     };
 
     /// What a member of the crew should work on, if anything.
@@ -93,8 +94,9 @@ private:
     /// Posts a job if there is work for one, and none is waiting to start.
     void call_crew();
     void work_in_crew() noexcept;
-    /// After the plugin has turned down one of its pieces.
+    /// After the plugin has had no room for one of its pieces.
     void rest_crew();
+    void put_off_in_crew();
     [[nodiscard]] bool crew_rests() const { return crew_ && std::chrono::steady_clock::now() < crew_rests_until_; }
     [[nodiscard]] bool crew_is_idle() const { return !crew_called_ && crew_targets_.empty(); }
     /// Returns false if the plugin could not take a piece yet.
@@ -124,11 +126,13 @@ private:
     uint64_t last_serial_ = 0;
     uint64_t budget_ = UINT64_MAX;
     uint64_t spent_ = 0;
+    uint64_t frame_ = 0; ///< Counts the budgets that have been set.
     std::optional<Crew> crew_;
     bool crew_called_ = false; ///< A job is waiting to start.
     uint64_t bytes_with_crew_ = 0;
     std::chrono::steady_clock::time_point crew_rests_until_;
-    uint64_t crew_rested_in_ = 0;                 ///< A round.
+    uint32_t crew_put_offs_ = 0; ///< In this round.
+    std::chrono::steady_clock::time_point round_lasts_until_;
     std::multiset<const Resource*> crew_targets_; ///< Of the jobs that are running.
     std::vector<Stream*> hurried_;
     std::vector<Stream*> decoding_; ///< Those that have been granted memory.

@@ -23,7 +23,13 @@ void Streamer::grant_memory(Stream& stream) {
 
 void Streamer::rest_crew() {
     crew_rests_until_ = std::chrono::steady_clock::now() + kRetryInterval;
-    crew_rested_in_ = round_;
+}
+
+// The stream sits out the rest of the round, which must last long enough for others to get their turn.
+void Streamer::put_off_in_crew() {
+    constexpr uint32_t kMostInARound = 16;
+    if (crew_put_offs_++ == 0) round_lasts_until_ = std::chrono::steady_clock::now() + kRetryInterval;
+    if (crew_put_offs_ >= kMostInARound) rest_crew();
 }
 
 void Streamer::hurry(Stream& stream) {
@@ -33,9 +39,13 @@ void Streamer::hurry(Stream& stream) {
 
 Streamer::Job Streamer::next_job() {
     if (stopping_ || exiting_) return {};
-    const auto hurried =
-        std::find_if(hurried_.begin(), hurried_.end(), [](const Stream* stream) { return !stream->uploading; });
-    if (hurried != hurried_.end()) return {admit(**hurried), true};
+    // One of these at a time may pass the bound on memory, as a stream that is pulled does.
+    const bool one_has_memory =
+        std::any_of(hurried_.begin(), hurried_.end(), [](const Stream* stream) { return stream->memory != 0; });
+    for (Stream* const stream : hurried_) {
+        const bool wants_memory = stream->memory == 0 && stream->payload.decoding_memory() != 0;
+        if (!stream->uploading && !(wants_memory && one_has_memory)) return {crew_rests() ? nullptr : stream, true};
+    }
     Stream* const stream = next_within_budget();
     if (stream == nullptr || !stream->payload.is_loaded()) return {};
     // The streaming thread polls the frames that a stream waits for.
@@ -67,10 +77,10 @@ void Streamer::work_in_crew() noexcept {
         call_crew();
         if (!crew_called_) work_.notify_one();
         stream->payload.read_on_all_cores(!crew_called_ && crew_targets_.size() == 1);
-        if (const std::optional<Error> error = upload_piece(lock, *stream, piece.units, piece.flags);
-            error && error->code() >= 0) {
+        if (const std::optional<Error> error = upload_piece(lock, *stream, piece.units, piece.flags)) {
             if (!hurried) refund(piece);
-            rest_crew();
+            if (error->code() == FERRY_TIMEOUT) put_off_in_crew();
+            if (error->code() == FERRY_WOULD_BLOCK) rest_crew();
         }
         bytes_with_crew_ -= piece.bytes;
         crew_targets_.erase(target);

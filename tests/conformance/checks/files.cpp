@@ -158,6 +158,35 @@ void priorities_can_change(Trial& trial) {
     }
 }
 
+void budgets_count_uploaded_bytes(Trial& trial) {
+    constexpr std::uint64_t size = 192 * kib; // Two of them do not fit in the limit.
+    constexpr std::uint64_t budget = 16 * kib;
+    const Repeater repeater;
+    StreamLog log;
+    const Gpu gpu(trial, {.staging_limit = 256 * kib});
+    const ferry_buffer slow = gpu.zeros(size);
+    const ferry_buffer urgent = gpu.zeros(size);
+    gpu.finish();
+    const std::uint64_t before = gpu.bytes_uploaded();
+    EXPECT_OK(ferry_stream_set_budget(gpu, 0));
+    log.enqueue(gpu, {.buffer = urgent, .size = budget}, ferry_file{.path = "/proc/self/fd/missing"});
+    log.enqueue(gpu, {.buffer = slow, .decoder = repeater.decoder(), .decoded_size = size}, noise(100, 1));
+    EXPECT_OK(ferry_stream_set_budget(gpu, budget));
+    log.endings(trial.subject, 1);
+    // A backend may count the piece of the missing file, whose charge must go to the next stream all the same.
+    expect_eventually(
+        trial.subject, [&] { return gpu.bytes_uploaded() >= before + budget; }, "a piece follows a missing file");
+
+    EXPECT_OK(ferry_stream_set_budget(gpu, 0));
+    const ferry_stream hurried =
+        log.enqueue(gpu, {.buffer = urgent, .decoder = repeater.decoder(), .decoded_size = size}, noise(100, 2));
+    const Bytes patch = noise(16, 3);
+    expect_result(ferry_buffer_write(gpu, urgent, 0, patch.data(), patch.size(), FERRY_NO_WAIT, nullptr),
+                  FERRY_WOULD_BLOCK, "a write over a stream that is not yet decoded");
+    expect(log.endings(trial.subject, 2)[1].stream == hurried.id, "the stream that is needed ends", "another did");
+    expect_at_most(gpu.bytes_uploaded() - before, size + 2 * budget, "bytes uploaded beside a paused stream");
+}
+
 void decoding_is_apart_and_bounded(Trial& trial) {
     constexpr std::uint64_t size = 192 * kib; // Two of them do not fit in the limit.
     constexpr std::size_t count = 8;
@@ -387,6 +416,8 @@ Checks file_checks() {
          files_reach_resources},
         {"file/order", "L1", "files and decoded streams keep call order", files_keep_call_order},
         {"file/priority", "L1", "a queued stream's priority can be changed", priorities_can_change},
+        {"file/budget", "L1", "neither a bad file nor a needed one upsets the others' budget",
+         budgets_count_uploaded_bytes},
         {"file/decoding", "L2", "decoders run on other threads, within the staging limit",
          decoding_is_apart_and_bounded},
         {"file/parallel", "L2", "streams are decoded side by side, and hold up no pull", busy_decoders_hold_up_no_pull},
