@@ -21,10 +21,10 @@ extern "C" [[gnu::visibility("default")]] int __lsan_is_turned_off() { // NOLINT
 }
 
 // Stands for a container's limit, which a test cannot set.
-extern "C" [[gnu::visibility("default")]] int pthread_create(pthread_t* thread, const pthread_attr_t* attributes,
-                                                             void* (*body)(void*), void* argument) noexcept {
+extern "C" [[gnu::visibility("default")]] int pthread_create(pthread_t* thread, const pthread_attr_t* attr,
+                                                             void* (*routine)(void*), void* arg) noexcept {
     static const auto next = reinterpret_cast<decltype(&pthread_create)>(dlsym(RTLD_NEXT, "pthread_create"));
-    return at_thread_limit ? EAGAIN : next(thread, attributes, body, argument);
+    return at_thread_limit ? EAGAIN : next(thread, attr, routine, arg);
 }
 
 namespace ferry::test {

@@ -34,8 +34,8 @@ typedef struct ferry_plugin_copy {
 /* The bytes of a write that the host has yet to read, decode or convert. */
 typedef struct ferry_plugin_source {
     uint32_t struct_size;
-    /* Puts `size` of them, from `offset` on, at `to`. Say whether that memory is cached. It may wait for a disk, so hold
-     * no lock, and ask for pieces that are as large as you can. If it fails, return its result with no message. */
+    /* Puts `size` of them, from `offset` on, at `to`. Say whether that memory is cached. It may wait for a disk, so
+     * hold no lock, and ask for pieces that are as large as you can. If it fails, return its result with no message. */
     ferry_result (*fill)(void* context, uint64_t offset, void* to, uint64_t size, ferry_bool cached);
     void* context;
 } ferry_plugin_source;
@@ -88,7 +88,8 @@ typedef struct ferry_upload_interface {
     ferry_result (*buffer_import)(ferry_plugin_device* device, const ferry_buffer_desc* desc,
                                   ferry_plugin_buffer** buffer);
     /* Optional, and together. As buffer_write and texture_write, but `source` fills the resource or your staging memory
-     * itself, on the calling thread. A texture's region is tightly packed. Without them the host fills a reservation. */
+     * itself, on the calling thread. A texture's region is tightly packed. Without these two, the host fills a
+     * reservation. */
     ferry_result (*buffer_fill)(ferry_plugin_device* device, ferry_plugin_buffer* buffer, uint64_t offset,
                                 const ferry_plugin_source* source, uint64_t size, uint32_t flags,
                                 ferry_plugin_fence* fence);

@@ -149,7 +149,7 @@ private:
     [[nodiscard]] uint64_t poll_timeline() const;
     bool poll_foreign(uint64_t value);
     void pass_foreign_work();
-    void await_foreign_work(Submission& submission, uint64_t after);
+    void await_foreign_work(Submission& waiter, uint64_t after);
     std::unique_ptr<Submission> take_spare();
 
     const Context& context_;

@@ -31,10 +31,10 @@ public:
     /// Null if the memory cannot be imported.
     std::unique_ptr<Buffer> import(const ferry_buffer_desc& desc);
     std::unique_ptr<Buffer> reserve(uint64_t size, bool may_wait);
-    std::unique_ptr<Buffer> wrap(const ferry_buffer_desc& desc, const ferry_vulkan_buffer& foreign);
+    std::unique_ptr<Buffer> wrap(const ferry_buffer_desc& desc, const ferry_vulkan_buffer& given);
     std::unique_ptr<Texture> texture(const ferry_texture_desc& desc, const ferry_format_info& format);
     std::unique_ptr<Texture> wrap(const ferry_texture_desc& desc, const ferry_format_info& format,
-                                  const ferry_vulkan_image& foreign, VkImageLayout current);
+                                  const ferry_vulkan_image& given, VkImageLayout current);
 
     void release(Buffer& buffer);
     void release(Texture& texture);

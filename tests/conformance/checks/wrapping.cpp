@@ -22,7 +22,7 @@ ferry_fence write_rows(const Gpu& gpu, const Shared& image, ferry_region region,
 // The frames here neither ask for waits nor are declared: a finished fence is all that they go by.
 void bulk_takes_the_transfer_queue(Trial& trial) {
     constexpr std::uint32_t side = 512;
-    constexpr std::uint64_t row = side * 4;
+    constexpr std::uint64_t row = std::uint64_t{side} * 4;
     Gpu gpu(trial, {.staging_limit = 4 * mib});
     Engine engine(gpu);
     const auto expect_bulk = [&](const std::function<ferry_fence()>& write) {

@@ -79,7 +79,7 @@ void read_extensions(const Field& field, Profile& profile) {
 }
 
 bool is_on(const Json& value) {
-    return value == true || value == 1;
+    return value.is_boolean() ? value.get<bool>() : value == 1;
 }
 
 /// Adds the members of a structure of features that are on.
