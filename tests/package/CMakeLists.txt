@@ -28,4 +28,6 @@ foreach(scenario cmake_package pkg_config plain_cmake fetch_content example_plug
 endforeach()
 # These compile on every core.
 set_tests_properties(package.plain_cmake package.fetch_content package.released_plugins PROPERTIES RUN_SERIAL ON)
+# It takes minutes, so `./dev alone` runs it and `./dev test` does not.
+set_property(TEST package.plain_cmake APPEND PROPERTY LABELS alone)
 set_tests_properties(package.released_plugins PROPERTIES SKIP_RETURN_CODE 77)
