@@ -16,7 +16,7 @@ ROOT = HERE.parents[1]
 BACKENDS = ROOT / "plugins/vulkan"
 # Between them they have every route, a transfer queue, non-coherent memory and strict alignments.
 RIGS = (("discrete-path", "discrete-small-bar"), ("uma-path", "mali"), ("uma-path", "apu-carve-out"),
-        ("coherent-uma-path", "d3d12-layered"), ("discrete-path", "discrete-rebar"), ("uma-path", "adreno"))
+        ("coherent-uma-path", "d3d12-layered"), ("discrete-path", "discrete-rebar"), ("coherent-uma-path", "adreno"))
 
 
 @dataclass(frozen=True)

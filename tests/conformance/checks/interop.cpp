@@ -224,6 +224,15 @@ void uploads_into_the_applications_resources(Trial& trial) {
     gpu.wait(gpu.flush());
 }
 
+void small_buffers_suit_descriptors(Trial& trial) {
+    const Gpu gpu(trial);
+    const ferry_device_info info = gpu.info();
+    for (int neighbour = 0; neighbour < 200; ++neighbour) {
+        const ExportedBuffer stored(gpu, gpu.zeros(16, FERRY_MEMORY_DEVICE, FERRY_USAGE_STORAGE));
+        expect_equal(stored.offset % info.storage_alignment, 0, "the misalignment of a small storage buffer");
+    }
+}
+
 void declared_parts_leave_the_rest_alone(Trial& trial) {
     constexpr std::uint64_t half = 64 * kib;
     StreamLog log;
@@ -273,6 +282,8 @@ Checks vulkan_checks() {
          needs_vulkan | needs_two_devices},
         {"vulkan/hand-out", "V2", "the application's submits use Ferry's buffers, images and fences", hands_out_objects,
          needs_vulkan},
+        {"vulkan/small-storage", "R1", "a small storage buffer lies where a descriptor can name it",
+         small_buffers_suit_descriptors, needs_vulkan},
         {"vulkan/declared-use", "V2", "declared work takes its place in the order", declared_use_keeps_the_order,
          needs_vulkan | needs_steering},
         {"vulkan/other-queue", "V2", "so does declared work on another queue", work_on_another_queue_is_waited_for,
